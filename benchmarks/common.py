@@ -94,9 +94,10 @@ class ScanPath:
         self.writer.append(self.decide(raw).records)
 
     def decide(self, raw: RawScan) -> Update:
+        self._controller.set_time(raw.time_s)
         self._controller.observe(self._guarded.take("daq", raw.time_s, raw.readings, None))
         update = self._pipeline.process(raw)
         assert update.scan
         self._controller.take_scan(update.scan, {}, 0)
-        self._controller.step(raw.time_s)
+        self._controller.step()
         return update

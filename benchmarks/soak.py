@@ -55,10 +55,10 @@ class Technician:
             self._run.send(self._look)
 
     def _look(self, controller: Controller) -> None:
-        if controller.trip and controller.log.now - controller.tripped_s >= _SAFE_WITHIN_S:
+        if controller.state.trip and controller.log.now - controller.state.since_s >= _SAFE_WITHIN_S:
             self.unsafe += self.outputs_on()
             controller.acknowledge()
-            if not controller.trip:
+            if not controller.state.trip:
                 self.trips += 1
                 controller.pause(False)
 

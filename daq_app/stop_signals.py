@@ -41,6 +41,7 @@ if sys.platform == "win32":
             if event not in _CLOSE_LOGOFF_SHUTDOWN:
                 return False
             stop()
+            stop()  # there is no time for a fan to run on
             finished.wait(_WINDOWS_WAITS_S)  # the process is ended as soon as this returns
             return True
 

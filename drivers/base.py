@@ -137,6 +137,11 @@ class Device(ABC):
         """About how long it takes to read every input once."""
         return 0.0
 
+    @property
+    def silence_to_fire_s(self) -> float:
+        """If any command feeds its watchdog, how long it must be left alone for that to act."""
+        return 0.0
+
     @abstractmethod
     def connect(self, wiring: Wiring, now: Callable[[], float]) -> Connection:
         """Open the link and set the device up, leaving its outputs as they are. `now` gives run time."""

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from daq_app.acquisition.pulses import PulseTimer
@@ -26,14 +27,16 @@ class Visit:
 class Report:
     visit: Visit
     time_s: float = math.nan
-    written: dict[str, Reading] = field(default_factory=dict)  # each read-back, or why the write failed
+    found: dict[str, Reading] = field(default_factory=dict)  # each output, as it was on reconnecting
+    unanswered: list[str] = field(default_factory=list)  # the link broke while these were being written
+    written: dict[str, Reading] = field(default_factory=dict)  # each read-back, or the device's refusal
     readings: Readings = field(default_factory=Readings)
     events: list[Event] = field(default_factory=list)
-    reconnected: bool = False
+    lost: bool = False
 
 
 class DeviceLink:
-    def __init__(self, device: RigDevice, now: Callable[[], float]) -> None:
+    def __init__(self, device: RigDevice, now: Callable[[], float], thread: Executor | None = None) -> None:
         self.device = device
         self.trouble: str | None = None  # why it is lost
         self._now = now
@@ -41,7 +44,7 @@ class DeviceLink:
         self._identity: Identity | None = None
         self._timers: dict[str, PulseTimer] = {}
         self._refusal = ""
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix=f"device {device.name}")
+        self._thread = thread or ThreadPoolExecutor(1, thread_name_prefix=f"device {device.name}")
 
     @property
     def description(self) -> str:
@@ -65,8 +68,7 @@ class DeviceLink:
         # One bad reply should cost no reading, so a link that was working gets a second try at once.
         for _ in range(1 if self.trouble else 2):
             try:
-                report.reconnected |= self._connection is None
-                self._carry_out(self._connection or self._connect(), report)
+                self._carry_out(report)
             except Exception as error:  # a fault in a driver must not end the run either
                 failures.append(describe(error))
                 self._disconnect()
@@ -85,17 +87,30 @@ class DeviceLink:
             if not self.trouble:
                 self._log(report, "device-lost", f"is lost: {failures[0]} The run goes on, and keeps trying.")
             self.trouble = failures[-1]
-            report.written = dict.fromkeys(visit.write, DEVICE_LOST) | report.written
+            report.lost = True
             self._record(report, dict.fromkeys(visit.read, DEVICE_LOST))
         return report
 
-    def _carry_out(self, connection: Connection, report: Report) -> None:
-        visit = report.visit
-        for terminal, value in visit.write.items():
+    def _carry_out(self, report: Report) -> None:
+        visit, safe = report.visit, self.device.wiring.safe
+        writes = {
+            terminal: value for terminal, value in visit.write.items() if terminal not in report.written
+        }
+        if (connection := self._connection) is None:
+            # It may have switched itself off, so nothing goes back on until control has seen how it was found.
+            connection = self._connect()
+            with suppress(RefusedError):
+                found = connection.read(list(safe)) if safe else {}
+                report.found = {name: one for name, one in found.items() if name not in report.written}
+            writes = {terminal: value for terminal, value in writes.items() if value == safe[terminal]}
+        for terminal, value in writes.items():
             try:
                 report.written[terminal] = connection.write(terminal, value)
             except RefusedError as error:  # the other outputs must still be set
                 report.written[terminal] = str(error)
+            except Exception:
+                report.unanswered.append(terminal)
+                raise
         if visit.feed_watchdog:
             connection.feed_watchdog()
         try:

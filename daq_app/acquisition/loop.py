@@ -20,6 +20,7 @@ from daq_app.acquisition.stations import Station
 from daq_app.acquisition.typed import TypedReadings
 from daq_app.acquisition.watching import GuardedValues, observations
 from daq_app.control.controller import Controller
+from daq_app.control.modes import Mode
 from daq_app.rig.model import Rig
 from sessions.records import Ending, Event
 
@@ -53,7 +54,7 @@ class Inbox:
 
     def __init__(self) -> None:
         self.wake = threading.Event()
-        self.stopping = False
+        self.stops = 0  # a second cuts a run-on short
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
 
     def send(self, command: Command) -> None:
@@ -61,7 +62,7 @@ class Inbox:
         self.wake.set()
 
     def stop(self) -> None:
-        self.stopping = True
+        self.stops += 1
         self.wake.set()
 
     def deliver(self, controller: Controller) -> None:
@@ -106,24 +107,27 @@ class Loop:
         self._points = 0
         self._deadline_number = 0
         self._ending: Ending | None = None
+        self._stops_taken = 0
 
     def run(self) -> Ending:
+        controller = self._controller
         self._clock.start()
         while True:
             self._inbox.wake.clear()
-            now = self._controller.log.now = self._clock.now()
-            self._inbox.deliver(self._controller)
-            self._take_reports()
+            now = self._clock.now()
+            controller.set_time(now)
+            self._inbox.deliver(controller)
+            self._take_reports(now)
             if self._open and (not self._open.waiting_for or now >= self._open.closes_s):
                 self._close_scan(self._open)
-            if self._ending is None:
-                self._controller.step(now)
-                self._ending = self._reason_to_end(now)
-                if self._ending:  # now, not once the last scan is in
-                    self._controller.make_safe()
-            self._store(self._controller.log.drain())
-            if self._open is None and self._ending:
-                return "tripped" if self._controller.trip else self._ending
+            controller.step()
+            if self._ending is None and (ending := self._reason_to_end(now)):
+                self._ending, self._stops_taken = ending, min(self._inbox.stops, 1)
+                controller.end()  # now, not once the last scan is in
+                controller.step()
+            self._store(controller.log.drain())
+            if self._open is None and self._ending and self._is_over():
+                return "tripped" if controller.state.trip else self._ending
             if self._open is None and now >= self._next_scan_s - _ROUNDING_S:
                 self._open_scan(now)
             if now >= self._next_poll_s - _ROUNDING_S:
@@ -136,22 +140,25 @@ class Loop:
         return self._start_s + self._deadline_number * self._rig.interval_s
 
     def _reason_to_end(self, now: float) -> Ending | None:
-        if self._inbox.stopping:
+        controller, limits, state = self._controller, self._limits, self._controller.state
+        if self._inbox.stops:
             return "stopped"
-        ending = None if self._open else self._limit_reached(now)
-        return ending if ending and self._controller.may_end() else None
-
-    def _limit_reached(self, now: float) -> Ending | None:
-        controller, limits = self._controller, self._limits
+        if self._open:
+            return None
         if self._next_scan_s - self._start_s > limits.duration_s + _ROUNDING_S:
             return "completed"
-        if controller.trip:  # a run that would have ended by itself records the cool-down first
-            cooled = controller.has_cooled or now - controller.tripped_s >= LONGEST_COOL_DOWN_S
-            cooled &= not controller.cannot_be_left
-            return "tripped" if cooled and (limits.with_plan or math.isfinite(limits.points)) else None
-        if limits.with_plan and controller.runner and controller.runner.finished:
-            return "stopped" if controller.runner.aborted else "completed"
+        if state.trip:  # a run that would have ended by itself records the cool-down first
+            cooled = controller.has_cooled or now - state.since_s >= LONGEST_COOL_DOWN_S
+            ends_by_itself = limits.with_plan or math.isfinite(limits.points)
+            return "tripped" if ends_by_itself and cooled and not controller.needs_a_person else None
+        if limits.with_plan and controller.runner.ending:
+            return controller.runner.ending
         return "completed" if self._points >= limits.points else None
+
+    def _is_over(self) -> bool:
+        """A stop waits for nothing but a run-on, and not even for that if the run was ending already."""
+        stopped = self._stops_taken > 0 and not self._controller.waits_for_run_on
+        return stopped or self._inbox.stops > self._stops_taken or self._controller.state.mode is Mode.ENDED
 
     def _wait(self) -> None:
         under_way = [station.report for station in self._stations if station.report]
@@ -159,7 +166,7 @@ class Loop:
             futures.wait(under_way)
         elif not (self._open and not self._open.waiting_for):
             scan_s = self._open.closes_s if self._open else self._next_scan_s
-            guard_s = math.inf if self._ending else self._controller.guard.next_deadline_s
+            guard_s = self._controller.guard.next_deadline_s(self._controller.log.now)
             self._clock.wait(min(scan_s, self._next_poll_s, guard_s), self._inbox.wake)
 
     def _poll(self, now: float) -> None:
@@ -209,9 +216,9 @@ class Loop:
             if (report := station.send(now, scan)) and not self._clock.simulated:
                 report.add_done_callback(lambda _: self._inbox.wake.set())
 
-    def _take_reports(self) -> None:
+    def _take_reports(self, now: float) -> None:
         for station in self._stations:
-            if report := station.collect():
+            if report := station.collect(now):
                 self._store(report.events)
                 experiment = self._parts.pipeline.experiment
                 self._controller.observe(

@@ -8,7 +8,10 @@ from pathlib import Path
 from daq_app import words
 from daq_app.acquisition.loop import Limits
 from daq_app.acquisition.raw import RawScan
+from daq_app.control.intent import output_changes, switches_off
+from daq_app.control.needs import why_needs_are_unmet
 from daq_app.control.plan import Plan
+from daq_app.control.state import State
 from daq_app.errors import BadInputError
 from daq_app.rig.changes import read_change
 from daq_app.rig.model import Rig
@@ -89,13 +92,25 @@ def speed_as_json(speed: float) -> float | str:
     return speed if math.isfinite(speed) else "max"
 
 
-def refuse_unattended(rig: Rig, options: RunOptions) -> None:
-    if options.plan is None or options.attended or options.simulate:
+def refuse_unattended(rig: Rig, options: RunOptions, earlier: State | None) -> None:
+    if options.attended or options.simulate:
         return
-    step = next(filter(needs_technician, options.plan.steps[options.first_step :]), None)
-    if step or options.resume:
-        why = "to agree before the outputs go back on" if options.resume else f'for the step "{step}"'
-        raise BadInputError(
-            f"{rig.source}: this run needs the technician {why}, and there is no terminal to ask at. "
-            "Start it from a terminal or in the window."
-        )
+    asked = [change for _, change in output_changes(options.changes)]
+    switches_on = any(not switches_off(rig.output_for(change), change) for change in asked)
+    steps = options.plan.steps[options.first_step :] if options.plan else ()
+    if earlier and (earlier.plan or earlier.intent or switches_on):
+        why = "to agree before the outputs go back on"
+    elif step := next(filter(needs_technician, steps), None):
+        why = f'for the step "{step}"'
+    else:
+        return
+    raise BadInputError(
+        f"{rig.source}: this run needs the technician {why}, and there is no terminal to ask at. "
+        "Start it from a terminal or in the window."
+    )
+
+
+def refuse_unmet_needs(rig: Rig, options: RunOptions) -> None:
+    steps = options.plan.steps if options.plan else ()
+    if not options.resume and (why := why_needs_are_unmet(rig, options.changes, steps)):
+        raise BadInputError(f"{rig.source}: {why}")

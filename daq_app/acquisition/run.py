@@ -1,7 +1,6 @@
 """One recording, from connecting to sealing. The window and the terminal both drive this."""
 
 import getpass
-import math
 import re
 import uuid
 from collections.abc import Mapping, Sequence
@@ -14,6 +13,7 @@ from typing import Any
 
 from daq_app import words
 from daq_app.acquisition import calibrations, safety, simulation
+from daq_app.acquisition.beginning import begin
 from daq_app.acquisition.claims import claimed
 from daq_app.acquisition.clock import Clock, FastClock, RealClock
 from daq_app.acquisition.connecting import connected, refuse_without_addresses
@@ -24,11 +24,12 @@ from daq_app.acquisition.options import (
     bytes_needed,
     read_faults,
     refuse_unattended,
+    refuse_unmet_needs,
     speed_as_json,
 )
 from daq_app.acquisition.pipeline import Pipeline, Update, columns_of
 from daq_app.acquisition.recorder import Listener, Recorder
-from daq_app.acquisition.resuming import Resumption, find_resumption, question_on_resuming, resumed_options
+from daq_app.acquisition.resuming import Resumption, find_interrupted, resumed_options, resumption_of
 from daq_app.acquisition.typed import TypedReadings, parse_typed
 from daq_app.analysis import properties
 from daq_app.control.controller import Controller
@@ -68,16 +69,19 @@ class Run:
         else:
             refuse_without_addresses(rig)
         self._resumption: Resumption | None = None
+        self.earlier: StoredRun | None = None  # what a resumed run holds already
         if options.resume:
-            self._resumption = find_resumption(rig, options.out, options.folder, options.simulate)
-            options = resumed_options(rig, options, self._resumption)
-            self.path = self._resumption.stored.path
-            rig = calibrations.as_recorded(rig, self._resumption.stored.header)
+            self.earlier = find_interrupted(rig, options.out, options.folder, options.simulate)
+            self.path = self.earlier.path
+            self._resumption = resumption_of(rig, self.earlier)
+            options = resumed_options(rig, options, self._resumption, self.path)
+            rig = calibrations.as_recorded(rig, self.earlier.header)
         else:
             rig = calibrations.calibrated(rig, options.simulate, options.seed, without=options.uncalibrated)
             self.path = options.out or first_free(options.folder / _file_name(rig, options))
             refuse_taken(self.path)
-        refuse_unattended(rig, options)
+        refuse_unattended(rig, options, self._resumption.state if self._resumption else None)
+        refuse_unmet_needs(rig, options)
         self.rig = rig
         self.options = options
         self.columns = columns_of(rig)
@@ -94,18 +98,19 @@ class Run:
             self._by_hand,
             answers_itself=options.simulate and not options.attended,
             attended=options.attended,
+            earlier=self._resumption.state if self._resumption else None,
         )
         self._simulated_experiment = rig.experiment
         self._recorder: Recorder | None = None
         self._links: Sequence[DeviceLink] = ()
 
-    @property
-    def earlier(self) -> StoredRun | None:
-        """What a resumed run holds already."""
-        return self._resumption.stored if self._resumption else None
-
     def stop(self) -> None:
+        """The heat is cut at once. A second stop does not wait for a fan or a pump to run on."""
         self._inbox.stop()
+
+    def stop_at_once(self) -> None:
+        self.stop()
+        self.stop()
 
     def send(self, command: Command) -> None:
         self._inbox.send(command)
@@ -149,7 +154,7 @@ class Run:
             devices = _make_safe_and_identify(rig, answers)
             if rig.experiment or any(one.formula.uses_fluids for one in rig.formulas.values()):
                 properties.load()
-            header = self._resumption.stored.header if self._resumption else self._header(devices)
+            header = self.earlier.header if self.earlier else self._header(devices)
             writer = RunWriter(self.path, header, resume=options.resume, spare=spare_folder())
             remember(self.path)
             recorder = self._recorder = Recorder(writer, listener)
@@ -173,8 +178,8 @@ class Run:
         ending: Ending = "failed"
         problems = []
         try:
-            self._begin(pipeline)
-            first_scan = self._resumption.stored.scan_count if self._resumption else 0
+            begin(self.rig, controller, pipeline, self.options, self._resumption)
+            first_scan = self._resumption.scans if self._resumption else 0
             ending = Loop(parts, self.options.limits, first_scan).run()
         except Exception as error:  # whatever went wrong, the scans so far must be sealed
             problems.append(
@@ -200,11 +205,11 @@ class Run:
         if failures := safety.not_safe(states):
             ending = "failed"
         problems += failures
-        problems += [f"The rig tripped: {controller.trip}"] if controller.trip else []
+        problems += [f"The rig tripped: {controller.state.trip}"] if controller.state.trip else []
         problems += [
             f"{name} is set by hand and is still on. Turn it to {words.setting(state.output.safe, state.output.unit)}."
             for name, state in controller.outputs.items()
-            if state.by_hand and state.is_on
+            if state.output.by_hand and state.is_on
         ]
         log.add(
             "end", " ".join([f"Recording {'ended, tripped' if ending == 'tripped' else ending}.", *problems])
@@ -212,40 +217,6 @@ class Run:
         with suppress(Exception):  # the recorder may be what failed
             recorder.submit(Update(log.drain()))
         return ending, problems
-
-    def _begin(self, pipeline: Pipeline) -> None:
-        controller, options, log, resumption = (
-            self._controller,
-            self.options,
-            self._controller.log,
-            self._resumption,
-        )
-        limit = (
-            {"ends_s": log.now + options.limits.duration_s}
-            if math.isfinite(options.limits.duration_s)
-            else {}
-        )
-        if resumption:
-            resumption.take_up(self.rig, controller, pipeline, limit)
-        else:
-            log.add("start", f"Recording started{', on a simulated rig' * options.simulate}", None, **limit)
-        for name, state in controller.outputs.items():
-            how = "taken to be" if state.by_hand else "safe,"
-            log.add("safe-start", f"{name} is {how} at {words.setting(state.commanded, state.output.unit)}")
-        changes = options.changes
-        if options.plan:
-            controller.start_plan(options.plan, options.first_step)
-        if controller.runner and resumption:
-            # What --set asks for waits for the technician's word too.
-            settings = [*resumption.last_settings(self.rig), *changes]
-            controller.runner.interrupt(settings, question_on_resuming(controller))
-            changes = [change for change in changes if change.kind == "by hand"]
-        elif controller.runner and options.first_step:
-            controller.runner.interrupt()
-        if resumption and resumption.trip:
-            controller.latch(resumption.trip)
-        for change in changes:
-            controller.request(change, "--set")
 
     def _by_hand(self, change: Change) -> None:
         if change.kind == "output":

@@ -4,33 +4,31 @@ from collections.abc import Sequence
 
 from daq_app import words
 from daq_app.acquisition.link import DeviceLink, Visit
+from daq_app.acquisition.raw import DEVICE_LOST
 from daq_app.control.outputs import OutputState
-from daq_app.rig.model import MANUAL, Rig
+from daq_app.rig.model import Rig
 
 _TRIES = 3
 
 
 def make_safe(rig: Rig, links: Sequence[DeviceLink]) -> list[OutputState]:
     """All devices at once, so that a lost one delays no other. Each state has a read-back, or a failure."""
-    states = [OutputState(output) for output in rig.outputs.values() if output.device != MANUAL]
+    states = [OutputState(output) for output in rig.outputs.values() if not output.by_hand]
+    heaters_first = sorted(states, key=lambda state: not state.output.needs)
     for _ in range(_TRIES):
         visits = []
         for link in links:
-            if own := [
-                state for state in states if state.output.device == link.device.name and state.in_doubt
-            ]:
-                safe = link.device.wiring.safe
-                visits.append(
-                    (
-                        own,
-                        link.visit(
-                            Visit({s.output.terminal.name: safe[s.output.terminal.name] for s in own})
-                        ),
-                    )
-                )
+            safe = link.device.wiring.safe
+            own = {
+                state.output.terminal.name: state
+                for state in heaters_first
+                if state.output.device == link.device.name and state.in_doubt
+            }
+            if own:
+                visits.append((own, link.visit(Visit({terminal: safe[terminal] for terminal in own}))))
         for own, visit in visits:
-            for state in own:
-                state.written(0.0, state.output.safe, visit.result().written[state.output.terminal.name])
+            for terminal, state in own.items():
+                state.written(0.0, state.output.safe, visit.result().written.get(terminal, DEVICE_LOST))
     return states
 
 
@@ -48,11 +46,16 @@ def protections(rig: Rig) -> list[tuple[bool, str]]:
     for name, output in rig.outputs.items():
         safe = words.setting(output.safe, output.unit)
         if heating := output.heating:
-            within = words.duration(heating.within_s)
+            found.append((True, f"Trips if {heating.channel} does not answer {name}."))
+        elif "heat" in name.lower():
+            found.append((False, f'Nothing checks that a sensor answers {name}. Give it heats = "CHANNEL".'))
+        if output.needs and not output.by_hand:
+            found.append((True, f"{name} is never on without {words.listing(output.needs)}."))
+        if output.run_on_s:
             found.append(
-                (True, f"Trips if {name} is on and {heating.channel} has not risen within {within}.")
+                (True, f"{name} runs on for {words.duration(output.run_on_s)} after the heat is cut.")
             )
-        if output.device == MANUAL:
+        if output.by_hand:
             found.append(
                 (
                     False,

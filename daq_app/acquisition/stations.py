@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 
 from daq_app.acquisition.link import DeviceLink, Report, Visit
+from daq_app.acquisition.raw import DEVICE_LOST
 from daq_app.control.controller import Controller
+from daq_app.control.modes import Mode
+from daq_app.control.outputs import OutputState
 
 _FEED_EVERY_S = 1.5
+_SILENCE_EVERY_S = 600.0
 
 
 class Station:
@@ -21,50 +25,67 @@ class Station:
         counters = [name for name, terminal in link.device.terminals.items() if terminal.kind == "pulses"]
         self._polled = list(dict.fromkeys([*guarded_terminals, *counters]))
         self._has_watchdog = any(state.output.terminal.watchdog for state in self._outputs)
-        self._fed_s = -math.inf
-        self._verify = False  # it has reconnected, so its outputs must be read back
-        self._verifying = False
-        self._sent: dict[str, float] = {}  # the value of each output in the visit under way
+        self._fed_s = self._silent_from_s = -math.inf
+        self._sent: dict[OutputState, float] = {}  # the value of each output in the last visit
 
     def send(self, now: float, scan: int | None) -> Future[Report] | None:
         """Start a visit if there is anything to do. `scan` is the one that is waiting for this device."""
-        feed = self._has_watchdog and now - self._fed_s >= _FEED_EVERY_S
-        writing = any(state.needs_writing(now) for state in self._outputs)
-        polling = self.poll_due and (self._polled or feed or self._verify)
-        if self.report or not (scan is not None or writing or polling):
+        if self.report:
+            return None
+        unfed = self.name in self._controller.unfed
+        if unfed and self._keep_silence(now):
+            return None
+        feed = self._has_watchdog and not unfed and now - self._fed_s >= _FEED_EVERY_S
+        # An output in doubt rides on every visit. One that has failed waits for a poll, unless its command is new.
+        doubtful = sorted((state for state in self._outputs if state.in_doubt), key=self._turn)
+        urgent = any(not state.failure or self._sent.get(state) != state.commanded for state in doubtful)
+        if not (scan is not None or urgent or (self.poll_due and (self._polled or feed or doubtful))):
             return None
         read = self._polled if self.poll_due else []
         if scan is not None:
             read = list(self._link.device.terminals)
-        elif self._verify:
-            read = list(dict.fromkeys([*read, *(state.output.terminal.name for state in self._outputs)]))
-        # An output in doubt rides on every visit, so that it is the first thing written on reconnecting.
-        doubtful = [state for state in self._outputs if state.in_doubt]
-        self._sent = {state.output.name: state.commanded for state in doubtful}
+        self._sent = {state: state.commanded for state in doubtful}
         write = {
-            state.output.terminal.name: state.output.regulator.command(state.commanded) for state in doubtful
+            state.output.terminal.name: state.output.regulator.command(value)
+            for state, value in self._sent.items()
         }
-        self._verifying, self._verify, self.poll_due = self._verify, False, False
+        self.poll_due = False
         self._fed_s = now if feed else self._fed_s
         self.report = self._link.visit(Visit(write, feed, read, scan))
         return self.report
 
-    def collect(self) -> Report | None:
-        """The finished visit's report, once the controller has been told what it says of the outputs."""
+    def collect(self, now: float) -> Report | None:
+        """The finished visit's report, once each output has been told what it says of that."""
         if not (self.report and self.report.done()):
             return None
         report, self.report = self.report.result(), None
-        if self._link.trouble:
-            self._controller.device_lost(self.name)
-        self._verify = report.reconnected and bool(self._outputs) and not self._link.trouble
+        excused = self._controller.state.mode is not Mode.RUNNING
         for state in self._outputs:
-            output = state.output
-            if output.name in self._sent:
-                self._controller.written(
-                    output.name, self._sent[output.name], report.written[output.terminal.name]
-                )
-            if (reading := report.readings.numbers.get(output.read_back.raw_name)) is not None:
-                self._controller.read_back(output.name, reading)
-            elif self._verifying and output.read_back.raw_name in report.readings.reasons:
-                state.doubt()  # a device that cannot say what it is giving is told again
+            terminal = state.output.terminal.name
+            if terminal in report.unanswered:
+                state.unanswered(self._sent[state])
+            if terminal in report.found:
+                state.reconnected(now, report.found[terminal], watchdog_may_have_acted=excused)
+            if terminal in report.written:
+                state.written(now, self._sent[state], report.written[terminal])
+            if report.lost:
+                state.lose(now, DEVICE_LOST)
+            else:
+                state.regain()
+            if (reading := report.readings.numbers.get(state.output.read_back.raw_name)) is not None:
+                state.found(now, reading, watchdog_may_have_acted=excused)
         return report
+
+    def _turn(self, state: OutputState) -> tuple[bool, int]:
+        """Heaters go off before their pumps, and outputs go on in the order that they first did."""
+        name = state.output.name
+        if not state.is_on:
+            return False, not state.output.needs
+        order = [setting.output for setting in self._controller.state.intent]
+        return True, order.index(name) if name in order else 0
+
+    def _keep_silence(self, now: float) -> bool:
+        """A device that answers and disobeys is now and then left alone, if any command feeds its watchdog."""
+        if now - self._silent_from_s >= _SILENCE_EVERY_S and not self._link.trouble:
+            self._silent_from_s = now
+        return now - self._silent_from_s < self._link.device.settings.silence_to_fire_s

@@ -23,6 +23,7 @@ from daq_app.calibrating.setup import Setup
 from daq_app.calibrating.stand_in import StandIn
 from daq_app.calibrating.worksheet import Worksheet
 from daq_app.control.controller import Controller
+from daq_app.control.modes import Mode
 from daq_app.errors import BadInputError
 
 Phase = Literal["connecting", "prepare", "settling", "reading", "over"]
@@ -133,13 +134,13 @@ class Routine:
 
     def emergency_stop(self) -> None:
         self.run.send(Controller.emergency_stop)
-        self.run.stop()
+        self.run.stop_at_once()
 
     def progress(self) -> Progress:
         status = self.run.status()
         harmless = "" if self.drives else ". This routine switches nothing on, so it goes on."
         trip = status.trip and f"TRIPPED: {status.trip}{harmless}"
-        alarms = [*filter(None, [trip, self._unsaved]), *status.alarms]
+        alarms = [*filter(None, [trip, status.notice, self._unsaved]), *status.alarms]
         with self._lock:
             if self._phase in ("connecting", "over"):
                 text = Progress.text if self._phase == "connecting" else "Finishing…"
@@ -174,8 +175,11 @@ class Routine:
             elif self._phase == "prepare" and not self._attended:
                 self.go()
             elif self._phase in ("settling", "reading"):
-                if self.setup.sweeps and status.question != sweep.question(self.setup, self._to_do[0]):
-                    self._begin_settling()  # the output is still on its way
+                on_its_way = self.setup.sweeps and status.question != sweep.question(
+                    self.setup, self._to_do[0]
+                )
+                if on_its_way or (self.drives and status.mode is Mode.HOLDING):
+                    self._begin_settling()
                 self._judge()
 
     def _judge(self) -> None:

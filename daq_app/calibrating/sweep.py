@@ -29,7 +29,7 @@ def question(setup: Setup, index: int) -> str:
 
 def begin(controller: Controller) -> None:
     """The plan may not yet have reached its first question, so that step is passed over either way."""
-    if controller.runner and controller.runner.index == 0:
+    if controller.runner.under_way and controller.state.step == 0:
         controller.skip()
 
 

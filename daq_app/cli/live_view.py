@@ -16,7 +16,8 @@ def calls_for_attention(status: Status) -> list[str]:
     if status.trip:
         calls.insert(0, f'TRIPPED: {status.trip}. Recording goes on. Once it is put right, type "ack".')
     if status.question:
-        calls.append(f'{status.question.rstrip(".")}. Then type "done" and press Enter.')
+        word = "continue" if status.asks_consent else "done"
+        calls.append(f'{status.question.rstrip(".")}. Then type "{word}" and press Enter.')
     return calls
 
 
@@ -44,6 +45,7 @@ def live_view(run: Run, update: Update, status: Status) -> RenderableType:
             "bold",
         ),
         *(Text(call, "bold white on red") for call in calls_for_attention(status)),
+        *([Text(status.notice, "bold black on yellow")] if status.notice else []),
         *([Text(status.plan)] if status.plan else []),
         Text(f"{rate} {analysis.progress()}.", "green" if steady.settled else ""),
     ]

@@ -1,22 +1,31 @@
-"""Decides what the outputs should be. It is used on the loop's thread only, apart from `status`."""
+"""Turns commands and hazards into events, and so into modes and outputs.
 
-import math
+It is used on the loop's thread only, apart from `status`.
+"""
+
 from collections.abc import Callable, Mapping
 
 from daq_app import words
-from daq_app.control.guard import Guard
+from daq_app.control import intent as intents
+from daq_app.control import switching
+from daq_app.control.guard import STALE_AFTER_S, Guard
+from daq_app.control.hazards import Hazard, Kind, hazards, keeping_the_run, left_to_fire, of_kind
+from daq_app.control.intent import HAND, PLAN, TECHNICIAN
 from daq_app.control.interlocks import Observation
 from daq_app.control.log import Log
+from daq_app.control.modes import Command, Mode, why_refused
+from daq_app.control.news import News
 from daq_app.control.outputs import OutputState
-from daq_app.control.pid import PidLoop
 from daq_app.control.plan import Plan, PlanRunner
-from daq_app.control.status import Status, doing, why_unsafe
+from daq_app.control.state import Pace, State
+from daq_app.control.status import Status, doing
+from daq_app.control.way_back import in_words, way_back
+from daq_app.rig.changes import read_change
 from daq_app.rig.model import Rig
 from daq_app.rig.steps import Change
-from drivers.base import Reading
 from sessions.records import Scan
 
-_ROOM = "T_ambient"
+_LAST_WRITE_S = 3.0  # after this, a heater that cannot be reached no longer keeps its pump and the run going
 
 
 class Controller:
@@ -28,66 +37,71 @@ class Controller:
         *,
         answers_itself: bool,
         attended: bool = False,
+        earlier: State | None = None,
     ) -> None:
-        """`by_hand` is told of each change that the technician makes."""
-        self.log = Log()
-        self.log.now = start_s
+        """`by_hand` is told of each change that the technician makes. `earlier` is an interrupted run's state."""
+        self.log = Log(rig, start_s, earlier)
         self.answers_itself = answers_itself
         self.outputs = {name: OutputState(output) for name, output in rig.outputs.items()}
-        self.guard = Guard(rig, self.outputs, start_s)
-        self.runner: PlanRunner | None = None
-        self.trip: str | None = None
-        self.tripped_s = 0.0
+        self.guard = Guard(rig, self.outputs, self.state, start_s)
+        self.hazards: list[Hazard] = []
         self.settled = False
         self.points = 0
         self.latest: Mapping[str, float] = {}
+        self.runner = PlanRunner(rig, self)
         self._rig = rig
         self._attended = attended
-        self._winding_up = False
-        self._overdue = False  # the run should have ended, and an output is keeping it
         self._by_hand = by_hand
-        self._held: dict[str, object] = {}  # what each hand setting is known to be
-        self._in_force: dict[str, Change] = {}  # each output's last, in the order that they went on
-        self._queued: list[tuple[Change, str]] = []  # until the guards have been read
-        self._awaiting_read_back: set[str] = set()
-        self._causes: set[object] = set()  # of the trip that is latched
-        self._warnings: dict[object, str] = {}  # until they are acknowledged
+        self._news = News(self.log, self.outputs, self.guard)
+        self._point_asked: str | None = None  # its label, until it has been taken
+
+    @property
+    def state(self) -> State:
+        return self.log.state
 
     # What the technician can do.
 
-    def request(self, change: Change, by: str = "the technician") -> None:
-        state = None if change.kind == "by hand" else self.output_for(change)
-        if state is None or state.by_hand:
-            self.apply(change, "hand")
-        elif self.trip and (change.kind, change.value) != ("output", state.output.safe):
-            self.log.add(
-                "refused", f"{change.name} was not set, because the rig has tripped. Acknowledge that first."
-            )
-        else:
-            self._queued.append((change, by))
+    def request(self, change: Change, by: str = TECHNICIAN) -> None:
+        """Switching off, and saying what has been turned by hand, are never refused."""
+        if change.instruction:
+            self.apply(change, HAND)
+        elif intents.switches_off(self._rig.output_for(change), change):
+            self.apply(change, by)
+        elif self._admit("switch on", f"{change.name} was not set"):
+            if self.state.mode is Mode.STARTING or not self._has_read_the_rig:
+                self.ask_for(change, by)
+            elif self.apply(change, by):
+                self.log.change_mode("running", "The outputs may be driven again")
+
+    def ask_for(self, change: Change, by: str) -> None:
+        """It is done when the run starts, or is continued."""
+        if self._check_needs(change, self.state.intent):
+            text = f"{change.name} is to be set to {change.text}, as {by} asks"
+            self.log.add("asked", text, name=change.name, value=change.value, text=change.text, by=by)
 
     def emergency_stop(self) -> None:
-        self._trip("emergency stop", "Emergency stop")
+        """Nothing runs on, as it may be the fan or the pump that is the danger."""
+        self._trip(Hazard(Kind.TRIP, "emergency stop", "Emergency stop"))
+        self.cut_everything()
 
     def acknowledge(self) -> None:
-        self._warnings = {
-            cause: text for cause, text in self._warnings.items() if cause in self.guard.warnings
-        }
-        unsafe = [*self.guard.trips.values(), *self._unsafe_outputs()]
-        if self.trip and unsafe:
-            self.log.add("refused", f"The trip cannot be acknowledged while this lasts: {unsafe[0]}")
-        elif self.trip:
-            self.trip, self._causes = None, set()
-            self.log.add(
-                "acknowledged", "The trip was acknowledged. The outputs stay safe until they are set again."
-            )
+        self._news.acknowledge_warnings()
+        if not self.state.trip:
+            return
+        if found := self._hazards():
+            self.log.add("refused", f"The trip cannot be acknowledged while this lasts: {found[0].text}")
+            return
+        going_on = f" Continuing will {self._way_back()}." if self.state.pace is Pace.INTERRUPTED else ""
+        self.log.add("acknowledged", f"The trip was acknowledged, which switches nothing on.{going_on}")
+        self._news.forget_trips()
+        for supervisor in self.guard.supervisors.values():
+            supervisor.start_afresh()
 
     def take_point(self, label: str = "") -> None:
-        self.log.add(
-            "averaging",
-            f"Averaging for a point, for {words.duration(self._rig.averaging_s)}",
-            {"point": label},
-        )
+        self._point_asked = label
+        if self.state.mode is not Mode.HOLDING:
+            text = f"Averaging for a point, for {words.duration(self._rig.averaging_s)}"
+            self.log.add("averaging", text, {"point": label})
 
     def note(self, text: str) -> None:
         self.log.add("note", text)
@@ -96,234 +110,308 @@ class Controller:
         self.log.exclude(point_s, reason)
 
     def start_plan(self, plan: Plan, first: int = 0) -> None:
-        if self.trip or (self.runner and not self.runner.finished):
-            self.log.add(
-                "refused", f"Plan {plan.name} was not started: the rig has tripped, or a plan is under way."
-            )
-            return
-        self.runner = PlanRunner(plan, self._rig, self, first)
-        self.log.add(
-            "plan", f"Plan {plan.name} started", {"automatic_points": False}, plan=plan.name, step=first
-        )
+        if self.runner.under_way:
+            self.log.add("refused", f"Plan {plan.name} was not started, because another is under way.")
+        elif self._admit("start plan", f"Plan {plan.name} was not started"):
+            self.runner.start(plan, first)
 
     def pause(self, paused: bool) -> None:
-        if self.trip and not paused:
-            self.log.add(
-                "refused", "The plan cannot go on, because the rig has tripped. Acknowledge that first."
+        pace = self.state.pace
+        if paused and pace is Pace.GOING and self.runner.under_way:
+            self.log.add("paused", "Plan paused: the outputs stay as they are")
+        elif not paused and pace is not Pace.GOING and self._admit("continue", "The plan cannot go on"):
+            text = (
+                f"Continuing, which will {self._way_back()}" if pace is Pace.INTERRUPTED else "Plan continued"
             )
-        elif self.runner and not self.runner.finished and self.runner.paused != paused:
-            self.runner.paused = paused
-            self.log.add("plan", "Plan paused: the outputs stay as they are" if paused else "Plan continued")
+            self.log.add("continued", text)
 
     def answer(self) -> None:
-        if self.runner:
+        if self.state.pace is Pace.INTERRUPTED:
+            self.pause(False)
+        elif self.runner.question:
             self.runner.answer()
+            for supervisor in self.guard.supervisors.values():
+                supervisor.expect_other_cooling()
 
     def skip(self) -> None:
-        if self.runner:
+        if self._admit("steer plan", "Nothing was skipped"):
             self.runner.skip()
 
     def abort(self) -> None:
-        if self.runner:
+        if self._admit("steer plan", "The plan was not aborted"):
             self.runner.abort("the technician asked")
 
-    # What the loop tells it, and asks of it.
+    # What the loop tells it.
+
+    def set_time(self, now: float) -> None:
+        """After a stall the rig is judged before fresh readings can hide that it went unwatched."""
+        stalled, self.log.now = now - self.log.now >= STALE_AFTER_S, now
+        if stalled:
+            self._judge()
 
     def observe(self, seen: Mapping[str, Observation]) -> None:
-        self.guard.observe(seen)
-        for state in self.outputs.values():
-            one = seen.get(state.output.pid.channel) if state.output.pid else None
-            if state.pid and one and one.reason is None:
-                state.aim(self.log.now, state.pid.next_value(one.time_s, one.value, state.commanded))
+        self.guard.observe(seen, self.state)
+        for output in self.outputs.values():
+            one = seen.get(output.output.pid.channel) if output.output.pid else None
+            if output.pid and one and one.reason is None and output.target == output.wanted:
+                output.pid.take(one.time_s, one.value, output.commanded)
 
     def take_scan(self, scan: Scan, seen: Mapping[str, Observation], points: int) -> None:
+        if points > self.points:
+            self._point_asked = None
         self.latest, self.settled, self.points = scan.values, scan.values["settled"] == 1, points
         self.guard.observe_scan(seen)
-        self.guard.note_ambient(scan.values.get(_ROOM, math.nan))
-        for cause, text in self.guard.warnings.items():
-            if cause not in self._warnings:
-                self._warnings[cause] = text
-                self.log.add("warning", f"Warning: {text}")
-        if self.runner:
-            self.runner.take_scan(scan)
+        self._news.of_scan()
+        self.runner.take_scan(scan)
 
-    def step(self, now: float) -> None:
-        self.log.now = now
-        self.guard.look_for_silence(now)
-        for cause, text in self.guard.trips.items():
-            if cause not in self._causes:
-                self._trip(cause, text)
-        if self.guard.ready and self.latest:
-            queued, self._queued = self._queued, []
-            for change, by in queued:
-                self.apply(change, by)
-            if self.runner and not self.trip:
-                self.runner.step(now)
+    def step(self) -> None:
+        self._judge()
+        self.runner.step(self.log.now)
+        self._switch()
+        self._news.of_outputs(self.hazards)
+        if self.state.mode is Mode.ENDING and self._is_wound_up():
+            self.log.add("ended", "The outputs are being left safe")
 
-    def written(self, name: str, value: float, reply: Reading) -> None:
-        state = self.outputs[name]
-        failed_before = state.failure
-        state.written(self.log.now, value, reply)
-        unit, safe = state.output.unit, state.output.safe
-        if state.failure and (value != safe or (name in self._awaiting_read_back and not self.trip)):
-            self._trip(state, f"{name} did not take its setting: {state.failure}")
-        elif state.failure and not failed_before:
-            self.log.add(
-                "not-safe", f"{name} COULD NOT BE MADE SAFE ({state.failure}). Switch it off by hand."
-            )
-        elif state.has_arrived and (name in self._awaiting_read_back or failed_before):
-            self._awaiting_read_back.discard(name)
-            text = f"{name} reads back {words.quantity(state.read_back, unit)}{', and is safe' * (value == safe)}"
-            self.log.add("read-back", text, name=name, command=value, read_back=state.read_back)
+    def end(self) -> None:
+        """The heat is cut now. The run goes on for a run-on, or for an output that nothing else would stop."""
+        self.log.change_mode("ending", "The run is ending", {"point": None})
+        self.runner.interrupt()
+        self.make_safe()
 
-    def read_back(self, name: str, reading: float) -> None:
-        if why := self.outputs[name].has_strayed(reading):
-            self._trip(self.outputs[name], f"{name} was changed by something other than this run: {why}")
+    def cut_everything(self) -> None:
+        for output in self.outputs.values():
+            if not output.output.by_hand:
+                output.cut()
 
-    def device_lost(self, device: str) -> None:
-        for state in self.outputs.values():
-            if state.output.device == device:
-                state.doubt()
-                if state.is_on or state.pid:
-                    self._trip(device, f"{device}, which drives {state.output.name}, is lost")
+    def recall(self) -> None:
+        """What was set by hand before the run was interrupted is taken to be so still."""
+        for name, (_, text) in self.state.by_hand.items():
+            self._turn_by_hand(read_change(self._rig, name, text))
 
     # What a plan needs.
 
-    def apply(self, change: Change, by: str) -> None:
+    def apply(self, change: Change, by: str) -> bool:
+        """Returns whether it could be done."""
         cue = {"set": change.name, "text": change.text, "restart": change.restarts_steady}
         if change.kind == "by hand":
-            self._held[change.name] = change.value
             cue |= {"by_hand": True, "value": change.value}
         else:
-            state = self.output_for(change)
-            gains = state.output.pid
-            if not (state.is_on or state.pid):
-                self._in_force.pop(state.output.name, None)
-            if not self.trip:  # turning a variac down for a trip is no change of mind
-                self._in_force[state.output.name] = change
-                if self.runner:
-                    self.runner.amend(change)
-            if change.kind == "set point" and gains:
-                state.pid = PidLoop(state.output, gains, change.value)
-                cue["unset"] = [state.output.name]
-            else:
-                state.pid = None
-                state.aim(self.log.now, change.value)
-                self._awaiting_read_back.add(change.name)
-                if state.has_arrived:
-                    state.doubt()  # every command is sent and read back, even one that changes nothing
-                cue["unset"] = [gains.channel] if gains else []
+            if not (change.instruction or self._check_needs(change, intents.in_force(self.state.intent))):
+                return False
+            output = self.outputs[self._rig.output_for(change).name]
+            keys = output.output
+            if change.kind == "output" and change.value == keys.standstill:
+                self._switch_off_what_needs(keys.name)
+            held = [keys.pid.channel] if keys.pid else []
+            cue["unset"] = [keys.name] if change.kind == "set point" else held
+            output.eases_off = by == PLAN and intents.switches_off(keys, change)
+            output.doubt()  # every command is sent and read back, even one that changes nothing
+            if change.kind == "output" and not keys.by_hand:
+                self._news.await_read_back(keys.name)
         if change.instruction:
-            self._by_hand(change)
+            self._turn_by_hand(change)
         self.settled &= not change.restarts_steady
-        noun = "The set point of " * (change.kind == "set point")
-        self.log.add(
-            "set",
-            f"{noun}{change.name} set to {change.text} by {by}",
-            cue,
-            name=change.name,
-            value=change.value,
-        )
+        noun = f"The set point of {change.name}" if change.kind == "set point" else change.name
+        text = f"{noun} set to {change.text} by {HAND if change.instruction else by}"
+        self.log.add("set", text, cue, name=change.name, value=change.value, by=by)
+        self._switch()
+        return True
 
     def make_safe(self) -> None:
-        self._queued, self._in_force = [], {}
-        driven = [state for state in self.outputs.values() if not state.by_hand]
-        was_on = [state for state in driven if state.is_on or state.pid]
-        for state in driven:
-            state.make_safe()
+        """For when an event has just taken the intent out of force."""
+        driven = [one for one in self.outputs.values() if not one.output.by_hand]
+        was_on = [one.output for one in driven if one.wanted != one.output.safe or one.pid or one.eases_off]
+        for output in driven:
+            output.eases_off = False
+            output.doubt()
         if was_on:
-            names = [state.output.name for state in was_on]
-            self._awaiting_read_back.update(names)
-            unset = [*names, *(state.output.pid.channel for state in was_on if state.output.pid)]
+            names = [output.name for output in was_on]
+            unset = [*names, *(output.pid.channel for output in was_on if output.pid)]
             self.settled = False
-            self.log.add(
-                "safe",
-                f"Making {words.listing(names)} safe",
-                {"restart": True, "unset": unset},
-                tripped=bool(self.trip),
-            )
+            self._news.await_read_back(*names)
+            text, cue = f"Making {words.listing(names)} safe", {"restart": True, "unset": unset}
+            self.log.add("safe", text, cue, tripped=bool(self.state.trip))
+        self._switch()
 
-    def output_for(self, change: Change) -> OutputState:
-        return self.outputs.get(change.name) or next(
-            state
-            for state in self.outputs.values()
-            if state.output.pid and state.output.pid.channel == change.name
+    # Questions, which change nothing.
+
+    @property
+    def unfed(self) -> set[str]:
+        """The devices whose watchdogs are left to fire."""
+        return left_to_fire(self._rig, self.hazards)
+
+    @property
+    def running_on(self) -> list[str]:
+        now = self.log.now
+        return [
+            name
+            for name in self._rig.coolers
+            if self.outputs[name].is_on
+            and switching.runs_on(self._rig, self.outputs[name], self.outputs, now)
+        ]
+
+    @property
+    def waits_for_run_on(self) -> bool:
+        """Of a run that is ending."""
+        waited_s = self.log.now - self.state.since_s
+        return any(
+            waited_s < self.outputs[name].output.run_on_s + _LAST_WRITE_S
+            or not any(self.outputs[heater].may_be_on for heater in self._rig.coolers[name])
+            for name in self.running_on
         )
-
-    def already_holds(self, change: Change) -> bool:
-        return bool(self._held.get(change.name) == change.value)
-
-    def recall(self, change: Change) -> None:
-        """Something that was set by hand before the run was interrupted, and is taken to be so still."""
-        if change.kind == "by hand":
-            self._held[change.name] = change.value
-        else:
-            state = self.output_for(change)
-            state.target = state.commanded = change.value
-        self._by_hand(change)
-
-    def latch(self, text: str) -> None:
-        """A trip from before the run was interrupted."""
-        self._trip(text, text)
 
     @property
     def has_cooled(self) -> bool:
-        return self.settled and not self.guard.trips
+        return self.settled and not (of_kind(self.hazards, Kind.TRIP) or of_kind(self.hazards, Kind.DOUBT))
 
     @property
-    def cannot_be_left(self) -> bool:
+    def needs_a_person(self) -> bool:
         """Something may still be on, and only this run's alarm says so."""
-        return bool(self._unsafe_outputs()) and not self.answers_itself
-
-    def may_end(self) -> bool:
-        """For a run that is due to end by itself. It goes on guarding a heater that nothing else would stop."""
-        states = self.outputs.values()
-        by_hand = [state for state in states if state.by_hand and state.is_on and self._attended]
-        unguarded = [state for state in states if not (state.by_hand or state.output.terminal.watchdog)]
-        if self.answers_itself or not (by_hand or unguarded):
-            return True
-        if not self._winding_up:
-            self._winding_up = True
-            if self.runner:
-                self.runner.paused = True
-            self.make_safe()
-        kept_by = [state.output.name for state in (*by_hand, *unguarded) if state.by_hand or state.failure]
-        if kept_by and not self._overdue:
-            self._overdue = True
-            self.log.add("overdue", f"The run is over, but goes on until {words.listing(kept_by)} is safe")
-            if self.runner:
-                self.runner.abort("the run is over")
-        return not (kept_by or any(state.in_doubt for state in unguarded))
+        return bool(of_kind(self.hazards, Kind.UNSAFE)) and not self.answers_itself
 
     def status(self) -> Status:
         """From any thread."""
-        runner = self.runner
+        state, found, runner = self.state, self.hazards, self.runner
+        asks_consent = state.pace is Pace.INTERRUPTED and not why_refused(state.mode, "continue")
         return Status(
-            trip=self.trip,
-            alarms=[*self._unsafe_outputs(), *(f"Warning: {text}" for text in list(self._warnings.values()))],
-            question=runner.question if runner else None,
-            plan=runner.progress() if runner else None,
-            plan_share=runner.index / len(runner.plan.steps) if runner else 0.0,
-            plan_running=bool(runner and not runner.finished),
-            paused=bool(runner and runner.paused),
-            outputs={name: doing(state) for name, state in self.outputs.items()},
+            mode=state.mode,
+            trip=state.trip,
+            notice=self._notice(state, found),
+            alarms=[*(one.text for one in of_kind(found, Kind.UNSAFE)), *self._news.warnings],
+            question=self._consent_question() if asks_consent else runner.question,
+            asks_consent=asks_consent,
+            plan=runner.progress(),
+            plan_share=runner.share_done,
+            plan_running=state.plan is not None,
+            paused=state.pace is not Pace.GOING,
+            outputs={name: doing(output, state.mode) for name, output in self.outputs.items()},
             levels={
-                name: state.commanded if state.by_hand else state.read_back
-                for name, state in self.outputs.items()
+                name: output.commanded if output.output.by_hand else output.read_back
+                for name, output in self.outputs.items()
             },
         )
 
-    def _trip(self, cause: object, text: str) -> None:
-        if cause not in self._causes:
-            self._causes.add(cause)
-            self.log.add("trip", f"TRIPPED: {text}", {"point": None})
-        if self.trip is None:
-            self.trip, self.tripped_s = text, self.log.now
-            if self.runner and not self.runner.finished:
-                self.runner.paused = True
-                self.runner.interrupt(list(self._in_force.values()))
-        self.make_safe()
+    @property
+    def _has_read_the_rig(self) -> bool:
+        return self.guard.ready and bool(self.latest)
 
-    def _unsafe_outputs(self) -> list[str]:
-        must_be_off = bool(self.trip or self._overdue)
-        return [text for state in self.outputs.values() if (text := why_unsafe(state, must_be_off))]
+    def _hazards(self) -> list[Hazard]:
+        now = self.log.now
+        return hazards(self._rig, self.state, self.guard.hazards(now), self.outputs, now)
+
+    def _way_back(self) -> str:
+        state = self.state
+        return in_words(state, way_back(self._rig, state, self.runner.plan.steps))
+
+    def _consent_question(self) -> str:
+        still_on = "".join(
+            f"{name} is set by hand, and may still be at {words.setting(one.commanded, one.output.unit)}. "
+            for name, one in self.outputs.items()
+            if one.output.by_hand and one.is_on
+        )
+        return f"The run was interrupted. {still_on}Continuing will {self._way_back()}. Check the rig first."
+
+    def _notice(self, state: State, found: list[Hazard]) -> str | None:
+        if state.mode is Mode.HOLDING and (doubts := of_kind(found, Kind.DOUBT)):
+            limit = words.duration(self._rig.ride_through_s)
+            return f"HOLDING, with the heat cut: {doubts[0].text}. If that clears within {limit}, the run goes on."
+        if state.mode is Mode.ENDING and (names := self.running_on):
+            return (
+                f"The heat is off. The run ends once {words.listing(names)} has run on, or when you stop it."
+            )
+        return None
+
+    def _is_wound_up(self) -> bool:
+        if self.waits_for_run_on:
+            return False
+        if self.answers_itself:
+            return True
+        unwatched = [one for one in self.outputs.values() if not one.output.terminal.watchdog]
+        return not (self._kept_by() or any(one.in_doubt for one in unwatched))
+
+    def _kept_by(self) -> list[str]:
+        return (
+            [] if self.answers_itself else keeping_the_run(self._rig, self.hazards, attended=self._attended)
+        )
+
+    # What it does about hazards.
+
+    def _judge(self) -> None:
+        self.hazards = self._hazards()
+        for hazard in of_kind(self.hazards, Kind.TRIP):
+            self._trip(hazard)
+        doubts, state = of_kind(self.hazards, Kind.DOUBT), self.state
+        if doubts:
+            if state.mode is Mode.RUNNING:
+                self._hold(doubts[0])
+        elif state.mode is Mode.HOLDING:
+            if not any(self.outputs[one.output].in_doubt for one in intents.in_force(state.intent)):
+                self._release()
+        elif state.mode is Mode.ENDING:
+            self._news.of_overdue_run(self._kept_by())
+        elif state.mode is not Mode.RUNNING and state.pace is not Pace.INTERRUPTED and self._has_read_the_rig:
+            self.log.change_mode("running", "The guards have been read, so outputs may be driven")
+
+    def _trip(self, hazard: Hazard) -> None:
+        if isinstance(hazard.cause, OutputState):
+            hazard.cause.fault = None
+        if self._news.note_trip(hazard):
+            self.log.add("trip", f"TRIPPED: {hazard.text}", {"point": None})
+            self._point_asked = None
+            self.runner.interrupt()
+            self.make_safe()
+
+    def _hold(self, doubt: Hazard) -> None:
+        cuts = self._is_cut_by_a_hold()
+        self.log.add("hold", f"Holding, with the heat cut: {doubt.text}", {"point": None, "restart": cuts})
+        self.runner.allow_for_hold(was_settled=self.settled and cuts)
+        self.settled &= not cuts
+        self._switch()
+
+    def _release(self) -> None:
+        cuts, held_s = self._is_cut_by_a_hold(), self.log.now - self.state.since_s
+        self.log.add(
+            "hold-over", f"The hold is over after {held_s:.1f} s, and the run goes on", {"restart": cuts}
+        )
+        self.settled &= not cuts
+        if self._point_asked is not None and not self.runner.takes_a_point:
+            self.take_point(self._point_asked)
+
+    def _is_cut_by_a_hold(self) -> bool:
+        names = [one.output for one in intents.in_force(self.state.intent)]
+        return any(not (self._rig.outputs[name].by_hand or name in self._rig.coolers) for name in names)
+
+    def _switch(self) -> None:
+        switching.switch(self._rig, self.state, self.outputs, self.log.now)
+
+    def _admit(self, command: Command, otherwise: str) -> bool:
+        if why := why_refused(self.state.mode, command):
+            self.log.add("refused", f"{otherwise}, because {why}.")
+        return why is None
+
+    def _check_needs(self, change: Change, intent: intents.Intent) -> bool:
+        output = self._rig.output_for(change)
+        unmet = intents.unmet_needs(self._rig, intent, output)
+        unmet += [
+            name
+            for name in output.needs
+            if self._rig.outputs[name].by_hand and not self.outputs[name].is_running
+        ]
+        if not unmet or intents.switches_off(output, change):
+            return True
+        needed = words.listing(unmet)
+        self.log.add(
+            "refused", f"{change.name} was not set, because it needs {needed}. Switch that on first."
+        )
+        return False
+
+    def _switch_off_what_needs(self, name: str) -> None:
+        for setting in intents.in_force(self.state.intent):
+            output = self._rig.outputs[setting.output]
+            if name in output.needs and not output.by_hand:
+                self.apply(read_change(self._rig, output.name, "safe"), f"thermorig, as it needs {name}")
+
+    def _turn_by_hand(self, change: Change) -> None:
+        if change.kind == "output":
+            self.outputs[change.name].turned_by_hand(self.log.now, change.value)
+        self._by_hand(change)

@@ -1,84 +1,115 @@
-"""Keeps track of which rules are being broken now."""
+"""Puts each guarded reading to the interlocks and to the heaters' supervisors, and keeps what they find."""
 
 import math
 from collections.abc import Mapping
 
-from daq_app.control.heating import HeatingRule
+from daq_app import words
+from daq_app.control.hazards import Hazard, Kind
 from daq_app.control.interlocks import Observation, Rule
 from daq_app.control.outputs import OutputState
+from daq_app.control.state import State
+from daq_app.control.supervision import Drive, Supervisor
 from daq_app.rig.model import Rig
 
-STALE_AFTER_S = 1.8  # so that the trip comes within two seconds of the last reading
+STALE_AFTER_S = 1.8  # so that the heat is cut within two seconds of the last reading
 
 
 class Guard:
-    """Breaches are kept by what caused them, so that one that goes on is not news twice."""
-
-    def __init__(self, rig: Rig, outputs: Mapping[str, OutputState], start_s: float) -> None:
-        self.trips: dict[object, str] = {}
+    def __init__(self, rig: Rig, outputs: Mapping[str, OutputState], state: State, start_s: float) -> None:
         self.warnings: dict[object, str] = {}
+        self.supervisors = {
+            name: Supervisor(name, heating, _limit(rig, heating.channel), state.responses.get(name))
+            for name, output in rig.outputs.items()
+            if (heating := output.heating)
+        }
         self._outputs = outputs
         rules = [Rule(interlock, rig.units[interlock.channel]) for interlock in rig.interlocks]
         self._warning_rules = [rule for rule in rules if not rule.interlock.trips]
-        self._trip_rules: list[Rule | HeatingRule] = [rule for rule in rules if rule.interlock.trips]
-        self._heating_rules = [
-            HeatingRule(name, output.heating) for name, output in rig.outputs.items() if output.heating
-        ]
-        self._trip_rules += self._heating_rules
+        self._trip_rules = [rule for rule in rules if rule.interlock.trips]
+        self._found: dict[object, Hazard] = {}
         self._read_s = dict.fromkeys(rig.guarded, start_s)
-        self._unseen = set(rig.guarded)
+        self._unread = set(rig.guarded)
 
     @property
     def ready(self) -> bool:
         """Until every guarded channel has been read, nothing may be switched on."""
-        return not self._unseen
+        return not self._unread
 
-    @property
-    def next_deadline_s(self) -> float:
-        fresh = [read_s for name, read_s in self._read_s.items() if name not in self.trips]
-        return min(fresh, default=math.inf) + STALE_AFTER_S
+    def next_deadline_s(self, now: float) -> float:
+        """When the next reading will go stale."""
+        deadlines = (read_s + STALE_AFTER_S for read_s in self._read_s.values())
+        return min((at_s for at_s in deadlines if at_s > now + 1e-6), default=math.inf)
 
-    @property
-    def heated(self) -> list[str]:
-        return list(dict.fromkeys(rule.channel for rule in self._heating_rules))
+    def hazards(self, now: float) -> list[Hazard]:
+        stale = [
+            Hazard(
+                Kind.DOUBT,
+                name,
+                f"{name} guards the rig and is stale: it has not been read for {now - read_s:.1f} s",
+                read_s + STALE_AFTER_S,
+            )
+            for name, read_s in self._read_s.items()
+            if now - read_s >= STALE_AFTER_S - 1e-6 and name not in self._found
+        ]
+        return [*self._found.values(), *stale]
 
-    def learn_room(self, at_most: float) -> None:
-        """A rig that is resumed warm would otherwise pass for a cold one whose sensor has come off."""
-        for rule in self._heating_rules:
-            rule.room = min(rule.room, at_most)
-
-    def note_ambient(self, temperature: float) -> None:
-        if math.isfinite(temperature):
-            for rule in self._heating_rules:
-                rule.ambient.append(temperature)
-
-    def observe(self, seen: Mapping[str, Observation]) -> None:
+    def observe(self, seen: Mapping[str, Observation], state: State) -> None:
         """Guarded values, as often as they are read."""
         for name, one in seen.items():
-            self._unseen.discard(name)
-            self._read_s[name] = one.time_s
+            self._unread.discard(name)
             lost = one.reason and not one.starting
-            _note(
-                self.trips, name, f"{name} guards the rig and has no reading: {one.reason}" if lost else None
-            )
+            since_s = min(one.time_s, self._read_s[name] + STALE_AFTER_S)
+            text = f"{name} guards the rig and has no reading: {one.reason}" if lost else None
+            self._note(name, Kind.DOUBT, text, since_s)
+            self._read_s[name] = one.time_s
         for rule in self._trip_rules:
-            if rule.channel in seen:
-                _note(self.trips, rule, rule.breach(seen[rule.channel], self._outputs))
+            if reading := seen.get(rule.channel):
+                text = rule.take(reading, self._outputs)
+                self._note(rule, Kind.TRIP if rule.confirmed else Kind.DOUBT, text, reading.time_s)
+        for name, supervisor in self.supervisors.items():
+            if (reading := seen.get(supervisor.channel)) and math.isfinite(reading.value):
+                self._supervise(self._outputs[name], supervisor, reading, state)
+            elif not self._outputs[name].share:
+                self._found.pop(supervisor, None)
 
     def observe_scan(self, seen: Mapping[str, Observation]) -> None:
         for rule in self._warning_rules:
-            _note(self.warnings, rule, rule.breach(seen[rule.channel], self._outputs))
+            if text := rule.take(seen[rule.channel], self._outputs):
+                self.warnings[rule] = text
+            else:
+                self.warnings.pop(rule, None)
 
-    def look_for_silence(self, now: float) -> None:
-        for name, read_s in self._read_s.items():
-            if now - read_s >= STALE_AFTER_S - 1e-6 and name not in self.trips:
-                self.trips[name] = (
-                    f"{name} guards the rig and is stale: it has not been read for {now - read_s:.1f} s"
-                )
+    def _supervise(
+        self, heater: OutputState, supervisor: Supervisor, seen: Observation, state: State
+    ) -> None:
+        keys = heater.output
+        others = [one for one in self._outputs.values() if one is not heater]
+        holds_it = heater.pid and keys.pid and keys.pid.channel == supervisor.channel
+        drive = Drive(
+            heater.heat_s(seen.time_s),
+            heater.share,
+            heater.pid.set_point if heater.pid and holds_it else math.nan,
+            (
+                *("PID" if one.pid else one.level for one in others),
+                *(text for name, (_, text) in state.by_hand.items() if name != keys.name),
+            ),
+            any(one.pid for one in others),
+        )
+        text = supervisor.take(seen.time_s, seen.value, drive)
+        if text:
+            text = f"{keys.name} is at {words.quantity(heater.level, keys.unit)}, but {supervisor.channel} {text}"
+        self._note(supervisor, Kind.TRIP, text, seen.time_s)
+
+    def _note(self, cause: object, kind: Kind, text: str | None, since_s: float) -> None:
+        before = self._found.get(cause)
+        if text:
+            self._found[cause] = Hazard(kind, cause, text, before.since_s if before else since_s)
+        elif before:
+            del self._found[cause]
 
 
-def _note(breaches: dict[object, str], cause: object, text: str | None) -> None:
-    if text:
-        breaches[cause] = text
-    else:
-        breaches.pop(cause, None)
+def _limit(rig: Rig, channel: str) -> float:
+    limits = (
+        one.limit for one in rig.interlocks if (one.channel, one.kind, one.trips) == (channel, "above", True)
+    )
+    return min(limits, default=math.inf)

@@ -48,10 +48,23 @@ class Rule:
         self._unit = unit
         self._armed_s: float | None = None
         self._recent = Recent(interlock.over_s)
+        self._broken = 0  # by how many readings in a row
 
-    def breach(self, seen: Observation, outputs: Mapping[str, OutputState]) -> str | None:
+    @property
+    def confirmed(self) -> bool:
+        return self._broken > 1
+
+    def take(self, seen: Observation, outputs: Mapping[str, OutputState]) -> str | None:
+        """Returns how this reading breaks it, if it does."""
+        text = self._breach(seen, outputs)
+        self._broken = self._broken + 1 if text else 0
+        return text
+
+    def _breach(self, seen: Observation, outputs: Mapping[str, OutputState]) -> str | None:
         rule = self.interlock
-        if rule.while_on and not any(outputs[name].is_on for name in rule.while_on):
+        # The first reading that breaks a rule cuts the heat, which must not excuse the second.
+        in_play = self._broken == 1 or any(outputs[name].is_on for name in rule.while_on)
+        if rule.while_on and not in_play:
             self._armed_s = None
         elif self._armed_s is None:
             self._armed_s = seen.time_s

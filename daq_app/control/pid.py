@@ -6,9 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from daq_app.control.trace import Despiker, Noise
 from daq_app.rig.model import Output, Pid
 
 _DERIVATIVE_FILTER = 8  # the slope is smoothed over this fraction of the derivative time
+_SLACK_SIGMAS = 3
+_UNWINDING = 4  # a demand beyond the limits fades over this fraction of the integral time
+_LONGEST_STEP_S = 2.0  # an error is not integrated over a gap in the readings
 _LEAST_RESPONSE = 10  # times the noise
 
 
@@ -25,31 +29,47 @@ def value_for(output: Output, share: float) -> float:
 
 
 class PidLoop:
-    """Works out each change from where the output really is, so it can neither wind up nor bump.
+    """It starts from where the output is, so it does not bump, and stops integrating once that can do no more.
 
     The proportional and derivative terms act on the measurement alone, so a new set point gives no kick.
+    The demand may pass the output's limits, so that what noise or a wild reading takes away it also gives back.
     """
 
-    def __init__(self, output: Output, gains: Pid, set_point: float) -> None:
-        self.set_point = set_point
+    def __init__(self, output: Output, gains: Pid, present: float) -> None:
+        self.set_point = math.nan
+        self.value = present
         self._output = output
         self._gains = gains
+        self._demand = power_share(output, present)  # without the derivative term
+        self._despiker, self._noise = Despiker(), Noise()
         self._last: tuple[float, float] | None = None
         self._slope = 0.0
 
-    def next_value(self, time_s: float, measured: float, present: float) -> float:
+    def take(self, time_s: float, reading: float, present: float) -> None:
+        """`present` is where the output has got to, which a ramp may keep behind `value`."""
+        gains, measured = self._gains, self._despiker.take(reading)
+        self._noise.take(reading, abs(gains.band) / 20)
+        if math.isnan(measured) or (self._last and time_s <= self._last[0]):
+            return
         last, self._last = self._last, (time_s, measured)
-        if last is None or time_s <= last[0]:
-            return present
-        gains, seconds, rise = self._gains, time_s - last[0], measured - last[1]
-        steepening = (
-            (rise / seconds - self._slope) * seconds / (seconds + gains.derivative_s / _DERIVATIVE_FILTER)
-        )
-        self._slope += steepening
-        change = (
-            (self.set_point - measured) * seconds / gains.integral_s - rise - gains.derivative_s * steepening
-        )
-        return value_for(self._output, power_share(self._output, present) + change / gains.band)
+        if last is None:
+            return
+        seconds, rise = time_s - last[0], measured - last[1]
+        smoothing_s = gains.derivative_s / _DERIVATIVE_FILTER
+        self._slope += (rise - self._slope * seconds) / (seconds + smoothing_s)
+        self._demand -= rise / gains.band
+
+        reach = power_share(self._output, present)
+        amplified = 1 + gains.derivative_s / (seconds + smoothing_s)
+        slack = _SLACK_SIGMAS * self._noise.sigma * amplified / abs(gains.band)
+        low = (reach if present > self.value else 0.0) - slack
+        high = (reach if present < self.value else 1.0) + slack
+        seconds = min(seconds, _LONGEST_STEP_S)
+        push = (self.set_point - measured) * seconds / (gains.integral_s * gains.band)
+        self._demand = min(max(self._demand + push, min(low, self._demand)), max(high, self._demand))
+        excess = self._demand - min(max(self._demand, low), high)
+        self._demand -= excess * min(_UNWINDING * seconds / gains.integral_s, 1.0)
+        self.value = value_for(self._output, self._demand - gains.derivative_s * self._slope / gains.band)
 
 
 class Proposal(NamedTuple):

@@ -1,19 +1,21 @@
-"""Working through a plan, a step at a time."""
+"""Working through a plan, a step at a time. Where it has got to is in the journalled state."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import mean
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from daq_app import words
-from daq_app.control.pid import power_share, propose_gains
+from daq_app.control.intent import HAND, PLAN, setting_of
+from daq_app.control.log import Log
+from daq_app.control.modes import Mode
+from daq_app.control.outputs import OutputState
+from daq_app.control.state import Pace
+from daq_app.control.step_test import StepResponse
+from daq_app.control.way_back import Detour, PutBack, is_as_set, way_back
 from daq_app.rig.model import Rig
 from daq_app.rig.steps import Change, Prompt, Settle, Step, StepTest, TakePoint, Wait
-from sessions.records import Scan
-
-if TYPE_CHECKING:
-    from daq_app.control.controller import Controller
-
+from sessions.records import Ending, Scan
 
 STEP_TEST = "(step test)"
 
@@ -21,232 +23,257 @@ STEP_TEST = "(step test)"
 class Plan(NamedTuple):
     name: str
     steps: Sequence[Step]
-    ends_safe: bool = True
 
 
-def least_seconds(rig: Rig, steps: Sequence[Step], settling_s: float | None = None) -> float:
+class Hands(Protocol):
+    """What a plan may do to the rig, and know of it."""
+
+    log: Log
+    outputs: dict[str, OutputState]
+    answers_itself: bool
+    settled: bool
+    points: int
+    latest: Mapping[str, float]
+
+    def apply(self, change: Change, by: str) -> bool: ...
+
+    def take_point(self, label: str = "") -> None: ...
+
+    def make_safe(self) -> None: ...
+
+
+def least_seconds(rig: Rig, steps: Sequence[Detour], settling_s: float | None = None) -> float:
     """How long these steps take if each settling takes `settling_s`, or else the least that it can."""
     settling_s = rig.steady.minimum_s if settling_s is None else settling_s
     total = 0.0
     for step in steps:
         if isinstance(step, Settle | StepTest):
             total += min(settling_s, step.timeout_s)
-        total += (
-            step.seconds if isinstance(step, Wait) else rig.averaging_s if isinstance(step, TakePoint) else 0
-        )
+        elif isinstance(step, Wait):
+            total += step.seconds
+        elif isinstance(step, TakePoint):
+            total += rig.averaging_s
     return total
 
 
 class PlanRunner:
-    def __init__(self, plan: Plan, rig: Rig, controller: "Controller", first: int = 0) -> None:
-        self.plan = plan
-        self.index = first
-        self.paused = False
-        self.aborted = False
+    """With no plan, it still puts the outputs back."""
+
+    def __init__(self, rig: Rig, hands: Hands) -> None:
+        self.plan = Plan("", ())
+        self.ending: Ending | None = None  # of the last plan, once that is over
         self.question: str | None = None  # waiting for the technician
         self._rig = rig
-        self._controller = controller
-        self._log = controller.log
-        self._detour: list[Step] = []  # to be done before the plan goes on
+        self._hands = hands
+        self._log = hands.log
+        self._detour: list[Detour] | None = None  # to be done first; None until that has been worked out
         self._elapsed_s: float | None = None  # in this step; None until it has begun
         self._stepped_s = math.nan
         self._settling_times: list[float] = []
+        self._settle_again: Settle | None = None  # before the next point, as a hold has disturbed the rig
         self._points_before = 0
-        self._response: list[tuple[float, float]] = []
-        self._share_before = 0.0
+        self._response: StepResponse | None = None
 
     @property
-    def finished(self) -> bool:
-        return self.aborted or self.index >= len(self.plan.steps)
+    def under_way(self) -> bool:
+        return self._log.state.plan is not None
 
     @property
-    def current(self) -> Step:
-        return self._detour[0] if self._detour else self.plan.steps[min(self.index, len(self.plan.steps) - 1)]
+    def takes_a_point(self) -> bool:
+        return isinstance(self._current, TakePoint)
 
-    def progress(self) -> str:
-        name, steps, times = self.plan.name, self.plan.steps, self._settling_times
-        if self.finished:
-            return f"Plan {name}: {'aborted' if self.aborted else 'finished'}"
+    @property
+    def share_done(self) -> float:
+        if self.ending == "completed":
+            return 1.0
+        return self._log.state.step / max(len(self.plan.steps), 1)
+
+    def progress(self) -> str | None:
+        """From any thread."""
+        (name, steps), state, times = self.plan, self._log.state, list(self._settling_times)
+        if state.plan != name:
+            return self.ending and f"Plan {name}: {'finished' if self.ending == 'completed' else 'aborted'}"
+        detour = self._detour or []
+        current, *later = [*detour, *steps[state.step :]]
         settling_s = mean(times) if times else None
-        now_left_s = max(least_seconds(self._rig, [self.current], settling_s) - (self._elapsed_s or 0), 0)
-        later = [*self._detour, *steps[self.index :]][1:]
+        now_left_s = max(least_seconds(self._rig, [current], settling_s) - (self._elapsed_s or 0), 0)
         left = words.duration(now_left_s + least_seconds(self._rig, later, settling_s))
-        state = "PAUSED at " if self.paused else ""
+        paused = "" if state.pace is Pace.GOING else "PAUSED at "
         return (
-            f"Plan {name}: {state}step {self.index + 1} of {len(steps)}, {'about' if times else 'at least'} "
-            f"{left} left. {self.current}"
+            f"Plan {name}: {paused}step {state.step + 1} of {len(steps)}, {'about' if times else 'at least'} "
+            f"{left} left. {current}"
         )
 
+    def start(self, plan: Plan, first: int) -> None:
+        self.plan, self.ending, self._settling_times = plan, None, []
+        self.interrupt()
+        self._log.add(
+            "plan", f"Plan {plan.name} started", {"automatic_points": False}, plan=plan.name, step=first
+        )
+        self._go_to(first)
+
     def step(self, now: float) -> None:
-        if self._elapsed_s is not None and not self.paused:
-            self._elapsed_s += now - self._stepped_s
+        if self._elapsed_s is not None and self._goes:
+            self._elapsed_s += (
+                now - self._stepped_s if self._stepped_s >= self._log.state.since_s - 1e-3 else 0
+            )
         self._stepped_s = now
-        while not (self.paused or self.finished):
+        if self._detour is None and self._goes:
+            self._detour = way_back(self._rig, self._log.state, self.plan.steps)
+        while self._goes and (step := self._current) is not None:
             if self._elapsed_s is None:
-                self._begin(self.current)
-            if not self._is_done(self.current):
+                self._begin(step)
+            elif self._is_done(step):
+                self._next()
+            else:
                 return
-            self._next()
 
     def take_scan(self, scan: Scan) -> None:
-        if self._elapsed_s is not None and isinstance(step := self.current, StepTest):
-            self._response += [(scan.time_s, scan.values[step.channel])] * (step.channel not in scan.reasons)
+        if self._response:
+            self._response.take_scan(scan)
 
     def answer(self) -> None:
         """The technician has done what was asked."""
         if self.question:
             question, self.question = self.question, None
-            if isinstance(step := self.current, Change):
+            if change := self._change_of(self._current):
                 self._log.add("answer", f"Done: {question}")
-                self._controller.apply(step, "hand")
+                self._hands.apply(change, HAND if change.kind == "by hand" else PLAN)
             else:  # whatever was done may have disturbed the rig
-                self._controller.settled = False
+                self._hands.settled = False
                 self._log.add("answer", f"Done: {question}", {"restart": True})
 
     def skip(self) -> None:
-        """What puts the outputs back after an interruption is never skipped: the plan's own step is."""
-        if not self.finished:
-            own = not isinstance(self.current, Settle | Wait)
-            self._log.add(
-                "plan", f"Skipped: {self.plan.steps[self.index] if own else self.current}", {"point": None}
-            )
-            self._advance() if own and self._detour else self._next()
+        """What puts the outputs back is never skipped: the plan's own step is. A wait on the way back may be."""
+        if not self.under_way:
+            return
+        if self._detour and not isinstance(self._detour[0], Settle | Wait):
+            self._log.add("plan", f"Skipped: {self.plan.steps[self._log.state.step]}", {"point": None})
+            self._go_to(self._log.state.step + 1)
+        else:
+            self._log.add("plan", f"Skipped: {self._current}", {"point": None})
+            self._next()
 
     def abort(self, why: str) -> None:
-        if not self.finished:
-            self.aborted, self.question = True, None
-            self._log.add(
-                "plan", f"Plan aborted: {why}", {"point": None, "automatic_points": True}, aborted=True
-            )
-            self._controller.make_safe()
+        if self.under_way:
+            self._end("stopped", f"Plan aborted: {why}", aborted=True)
 
-    def interrupt(self, settings: Sequence[Change] = (), question: str | None = None) -> None:
-        """The outputs are safe, and the rig is not as this step expects. Put that right before going on.
+    def interrupt(self) -> None:
+        """The rig is no longer as this step expects, which is to be put right before it begins again."""
+        self._detour = self._elapsed_s = self._settle_again = self._response = self.question = None
 
-        `settings` has the last of each output, on or off, whoever set it, in the order that they went on.
-        """
-        earlier = [step for step in self.plan.steps[: self.index] if isinstance(step, Change)]
-        unrestored = [step for step in self._detour if isinstance(step, Change)]
-        by_hand = {change.name: change for change in earlier if change.kind == "by hand"}
-        outputs: dict[str, Change] = {}
-        driven = [change for change in (*settings, *unrestored, *earlier) if change.kind != "by hand"]
-        by_priority = [change for change in (*earlier, *unrestored, *settings) if change.kind != "by hand"]
-        for change in (*driven, *by_priority):  # the first gives the order, and the last the value
-            outputs[self._controller.output_for(change).output.name] = change
-        waits: list[Step] = []
-        for step in self.plan.steps[: self.index]:
-            if isinstance(step, Change) and step.restarts_steady:
-                waits = []
-            elif isinstance(step, Settle | Wait) and step not in waits:
-                waits.append(step)
-        asking = [step for step in self._detour if isinstance(step, Prompt)]
-        if question:
-            asking = [Prompt(f"{question} {'. '.join(map(str, outputs.values()))}".strip())]
-        self._detour = [*asking, *by_hand.values(), *outputs.values(), *waits]
-        self._elapsed_s, self.question = None, None
+    def allow_for_hold(self, *, was_settled: bool) -> None:
+        """A point or a step test that the hold spoiled begins again, and no point is taken on its heels."""
+        if isinstance(self._current, StepTest) and self._response:
+            self.abort("a hold has spoiled the step test. Make it again")
+        elif self.takes_a_point:
+            self._elapsed_s = None
+        if was_settled and self.under_way:
+            done = self.plan.steps[: self._log.state.step]
+            usual = Settle(2 * self._rig.steady.minimum_s + self._rig.averaging_s)
+            self._settle_again = next((one for one in reversed(done) if isinstance(one, Settle)), usual)
 
-    def amend(self, change: Change) -> None:
-        """An output that is set after an interruption is not then put back as it was before."""
-        output_for = self._controller.output_for
-        self._detour = [
-            change
-            if isinstance(step, Change) and step.kind != "by hand" and output_for(step) is output_for(change)
-            else step
-            for step in self._detour
-        ]
+    @property
+    def _goes(self) -> bool:
+        state = self._log.state
+        return state.mode is Mode.RUNNING and state.pace is Pace.GOING
 
-    def _begin(self, step: Step) -> None:
+    @property
+    def _current(self) -> Detour | None:
+        if self._detour:
+            return self._detour[0]
+        return self.plan.steps[self._log.state.step] if self.under_way else None
+
+    def _change_of(self, step: Detour | None) -> Change | None:
+        if not isinstance(step, PutBack):
+            return step if isinstance(step, Change) else None
+        setting = setting_of(self._log.state.intent, step.output)
+        return setting.change if setting and not setting.in_force else None
+
+    def _begin(self, step: Detour) -> None:
+        hands, change = self._hands, self._change_of(step)
+        if isinstance(step, TakePoint) and self._settle_again:
+            self._detour, self._settle_again = [self._settle_again], None
+            return
         self._elapsed_s = 0.0
-        controller = self._controller
-        if not self._detour:
-            text = f"Step {self.index + 1} of {len(self.plan.steps)}: {step}"
-            self._log.add("step", text, plan=self.plan.name, step=self.index)
-        match step:
-            case Prompt():
-                self._ask(step.text)
-            case Change(instruction=str(instruction)):
-                if not controller.already_holds(step):
-                    self._ask(instruction)
-            case Change():
-                controller.apply(step, "the plan")
-            case TakePoint():
-                self._points_before = controller.points
-                controller.take_point(step.label)
-            case StepTest():
-                state = controller.output_for(step.change)
-                self._share_before = power_share(state.output, state.commanded)
-                self._response = [(self._log.now, controller.latest[step.channel])]
-                controller.apply(step.change, "the step test")
+        if isinstance(step, Settle) or (change and change.restarts_steady):
+            self._settle_again = None
+        if isinstance(step, Prompt):
+            self._ask(step.text)
+        elif isinstance(step, TakePoint):
+            self._points_before = hands.points
+            hands.take_point(step.label)
+        elif isinstance(step, StepTest):
+            output = hands.outputs[step.change.name]
+            self._response = StepResponse(step, output, self._log.now, hands.latest[step.channel])
+            self._apply(step.change, "the step test")
+        elif change and change.instruction:
+            if not is_as_set(self._log.state, change):
+                self._ask(change.instruction)
+        elif change:
+            setting = setting_of(self._log.state.intent, step.output) if isinstance(step, PutBack) else None
+            self._apply(change, setting.by if setting else PLAN)
+
+    def _apply(self, change: Change, by: str) -> None:
+        if not self._hands.apply(change, by):
+            self._elapsed_s = self._response = None
+            self._log.add("paused", "Plan paused, as that step cannot be done. Put it right, then continue.")
 
     def _ask(self, question: str) -> None:
         self.question = question
-        if self._controller.answers_itself:
+        if self._hands.answers_itself:
             self.answer()
         else:
             self._log.add("prompt", f"Waiting for the technician: {question}")
 
-    def _is_done(self, step: Step) -> bool:
-        controller, elapsed_s = self._controller, self._elapsed_s or 0.0
+    def _is_done(self, step: Detour) -> bool:
+        hands, elapsed_s = self._hands, self._elapsed_s or 0.0
+        if self.question:
+            return False
         match step:
             case Wait():
                 return elapsed_s >= step.seconds - 1e-6
             case TakePoint():
-                return controller.points > self._points_before
+                return hands.points > self._points_before
+            case Settle() | StepTest() if hands.settled:
+                if elapsed_s > 0:
+                    self._settling_times.append(elapsed_s)
+                if self._response:
+                    self._response.propose(self._rig, self._log)
             case Settle() | StepTest():
-                if controller.settled:
-                    self._settling_times += [elapsed_s] * (elapsed_s > 0)
-                    if isinstance(step, StepTest):
-                        self._propose(step)
-                elif elapsed_s >= step.timeout_s:
-                    self._time_out(step)
-                else:
-                    return False
-                return not self.aborted
+                return elapsed_s >= step.timeout_s and self._time_out(step)
             case Change(kind="output"):
-                return self.question is None and controller.output_for(step).has_arrived
-        return self.question is None
+                return hands.outputs[step.name].has_arrived
+            case PutBack():
+                setting, output = setting_of(self._log.state.intent, step.output), hands.outputs[step.output]
+                ramp_matters = setting and setting.by == PLAN and setting.change.kind == "output"
+                return output.has_arrived if ramp_matters else not output.in_doubt
+        return True
 
-    def _time_out(self, step: Settle | StepTest) -> None:
+    def _time_out(self, step: Settle | StepTest) -> bool:
         why = f"the rig did not settle within {words.duration(step.timeout_s)}"
         if isinstance(step, StepTest) or step.abort_on_timeout:
             self.abort(why)
-        else:
-            self._log.add("timeout", f"Going on, although {why}")
+            return False
+        self._log.add("timeout", f"Going on, although {why}")
+        return True
 
     def _next(self) -> None:
-        self._elapsed_s, self.question = None, None
+        self._elapsed_s = self._response = self.question = None
         if self._detour:
             del self._detour[0]
         else:
-            self._advance()
+            self._go_to(self._log.state.step + 1)
 
-    def _advance(self) -> None:
-        self.index += 1
-        if self.finished:
-            self.question = None
-            self._log.add(
-                "plan", f"Plan {self.plan.name} finished", {"automatic_points": True}, step=self.index
-            )
-            if self.plan.ends_safe:
-                self._controller.make_safe()
+    def _go_to(self, index: int) -> None:
+        name, steps = self.plan
+        if index < len(steps):
+            self._log.add("step", f"Step {index + 1} of {len(steps)}: {steps[index]}", plan=name, step=index)
+        else:
+            self._end("completed", f"Plan {name} finished", step=index)
 
-    def _propose(self, step: StepTest) -> None:
-        output = self._controller.output_for(step.change).output
-        times, values = zip(*self._response, strict=True)
-        found = propose_gains(times, values, power_share(output, step.change.value) - self._share_before)
-        if found is None:
-            self._log.add(
-                "gains", f"{step.channel} hardly answered the step. Repeat the test with a larger one."
-            )
-            return
-        unit = words.difference_unit(self._rig.units[step.channel])
-        lines = [
-            f"{step.channel} lags by {found.time_constant_s:.0f} s, after a delay of {found.dead_time_s:.0f} s. "
-            "To hold it with these gains, put this in the rig file:",
-            f"[outputs.{output.name}.pid]",
-            f'channel = "{step.channel}"',
-            f'band = "{abs(found.band):.3g} {unit}"',
-            f'integral_time = "{found.integral_s:.0f} s"',
-            *["reverse = true"] * (found.band < 0),
-        ]
-        self._log.add("gains", "\n".join(lines), **found._asdict())
+    def _end(self, ending: Ending, text: str, **data: object) -> None:
+        self.interrupt()
+        self.ending = ending
+        self._log.add("plan", text, {"point": None, "automatic_points": True}, **data)
+        self._hands.make_safe()

@@ -4,14 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from daq_app import words
+from daq_app.control.modes import Mode
 from daq_app.control.outputs import OutputState
 
 
 @dataclass(frozen=True)
 class Status:
+    mode: Mode = Mode.STARTING
     trip: str | None = None
+    notice: str | None = None  # of a hold or a run-on, which ends by itself
     alarms: Sequence[str] = ()
     question: str | None = None
+    asks_consent: bool = False  # the question is whether to go on, after a trip or a crash
     plan: str | None = None
     plan_share: float = 0.0  # of its steps that are done
     plan_running: bool = False
@@ -20,26 +24,20 @@ class Status:
     levels: Mapping[str, float] = field(default_factory=dict)  # each one's latest read-back
 
 
-def doing(state: OutputState) -> str:
+def doing(state: OutputState, mode: Mode) -> str:
     output, pid = state.output, state.pid
     if state.failure:
         return "not answering"
+    if state.wanted != state.target:
+        if state.is_on:
+            return "running on"
+        return "cut for the hold" if mode is Mode.HOLDING else f"waiting for {words.listing(output.needs)}"
     if pid and output.pid:
         return f"PID: {output.pid.channel} to {pid.set_point:g}"
     if state.commanded != state.target:
         return f"ramping to {words.setting(state.target, output.unit)}"
     if state.in_doubt:
         return "being set"
-    return ("set by hand" if state.by_hand else "on") if state.is_on else "safe"
-
-
-def why_unsafe(state: OutputState, must_be_off: bool) -> str | None:
-    output = state.output
-    name, safe = output.name, words.setting(output.safe, output.unit)
-    if state.by_hand and state.is_on and must_be_off:
-        return f"TURN {name} TO {safe} BY HAND NOW, then enter that value."
-    if state.is_on or not state.failure:
-        return None
-    if output.safe != output.low:
-        return f"{name} MAY NOT BE AT {safe} ({state.failure}). Set it by hand. Still trying."
-    return f"{name} MAY STILL BE ON ({state.failure}). Switch it off by hand. Still trying."
+    if not state.is_on:
+        return "safe"
+    return "set by hand" if output.by_hand else "on"

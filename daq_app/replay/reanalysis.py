@@ -68,7 +68,7 @@ def reanalyse(
                 writer.append(batch)
                 batch = []
                 progress(update.scan.index + 1 if update.scan else stored.scan_count)
-        log = Log()
+        log = Log(rig)
         log.now = max((one.time_s for one in stored.events), default=0.0)
         for point_s, reason in (exclusions or {}).items():
             log.exclude(point_s, reason)

@@ -11,7 +11,20 @@ from daq_app.reports.samples import Source
 from sessions.reader import StoredRun
 from sessions.records import Event
 
-_ROUTINE = ("step", "prompt", "answer", "rate-met", "unsettled", "read-back", "averaging")
+_ROUTINE = (
+    "step",
+    "prompt",
+    "answer",
+    "rate-met",
+    "unsettled",
+    "read-back",
+    "averaging",
+    "asked",
+    "running",
+    "response",
+    "ending",
+    "ended",
+)
 _ALL_EVENTS_UP_TO = 60
 _MOST_EVENTS = 1000
 

@@ -18,6 +18,7 @@ _MOST_TRIPS = 3
 _TROUBLES = {
     "device-lost": "A device was lost",
     "gap": "Recording had a gap",
+    "hold": "The heat was cut for a hold",
     "warning": "An interlock warned",
 }
 _ENDINGS: dict[str | None, tuple[str, Tone]] = {

@@ -7,7 +7,7 @@ from typing import Any
 
 from daq_app import words
 from daq_app.analysis.experiments.base import Experiment
-from daq_app.rig.model import MANUAL, HandSetting, Output, Rig
+from daq_app.rig.model import HandSetting, Output, Rig
 from daq_app.rig.problems import Problems
 from daq_app.rig.steps import Change
 from daq_app.rig.tables import Table, hints_of, keys_of, named_tables, read_table, read_value, unit_of
@@ -79,7 +79,11 @@ def _output_change(output: Output, written: Any) -> Change:
         raise ValueError(f'{output.name} is a switch. Set it to "on" or "off".')
     if output.terminal.kind == "switch" and output.unit == "1":
         text = "on" if value else "off"
-    instruction = f"Set {output.name} to {text} by hand" if output.device == MANUAL else None
+    return output_change(output, value, text)
+
+
+def output_change(output: Output, value: float, text: str) -> Change:
+    instruction = f"Set {output.name} to {text} by hand" if output.by_hand else None
     return Change("output", output.name, value, text, instruction)
 
 

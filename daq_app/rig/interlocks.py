@@ -1,4 +1,4 @@
-"""The [[interlocks]] of a rig file, and whether the rig can act on them in time."""
+"""The [[interlocks]] and [safety] of a rig file, and whether the rig can act on them in time."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -33,6 +33,11 @@ class InterlockKeys:
             raise ValueError('there is no limit. Add "above", "below", "rising" or "no_flow".')
         if self.above is not None and self.below is not None and self.above <= self.below:
             raise ValueError('"above" is lower than "below", so every value would break it. Swap them.')
+
+
+@dataclass(frozen=True)
+class SafetyKeys:
+    ride_through: Annotated[float, Unit("s"), Ge(0), Le(600)] = 30.0
 
 
 def read_interlocks(

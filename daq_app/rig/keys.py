@@ -11,7 +11,7 @@ from calibration.sensors import SENSORS
 from daq_app.analysis.experiments import EXPERIMENTS
 from daq_app.rig.changes import SettingKeys
 from daq_app.rig.channels import ChannelKeys, FormulaKeys, TypedOptions
-from daq_app.rig.interlocks import InterlockKeys
+from daq_app.rig.interlocks import InterlockKeys, SafetyKeys
 from daq_app.rig.load import RigKeys
 from daq_app.rig.model import MANUAL
 from daq_app.rig.outputs import OutputKeys, PidKeys
@@ -24,7 +24,7 @@ from drivers.base import SetupError
 from drivers.catalogue import driver_names, load_driver
 from sim_hardware.plants import PLANTS
 
-_OWN_TABLES = ("steady", "steps", "pid", "channels", "format")  # edited as tables of their own
+_OWN_TABLES = ("steady", "safety", "steps", "pid", "channels", "format")  # edited as tables of their own
 
 
 class Key(NamedTuple):
@@ -82,7 +82,7 @@ def keys_at(document: Table, place: Place, table: Table) -> list[Key]:
         "sensor": list(SENSORS),
         "regulator": list(REGULATORS),
         **dict.fromkeys(("channel", "heats", "cold_junction"), names),
-        **dict.fromkeys(("while_on", "step_test"), outputs),
+        **dict.fromkeys(("while_on", "step_test", "needs"), outputs),
         **dict.fromkeys(("set", "sweep"), (*outputs, *document.get("settings", {}))),
     }
     first, classes = _classes_at(document, place, table)
@@ -107,6 +107,8 @@ def _classes_at(document: Table, place: Place, table: Table) -> tuple[list[Key],
             return [], [PidKeys]
         case ("interlocks", _):
             return [], [InterlockKeys]
+        case ("safety",):
+            return [], [SafetyKeys]
         case ("settings", _):
             return [], [SettingKeys]
         case ("steady",):

@@ -14,9 +14,9 @@ from daq_app.rig.channels import MOST_CHANNELS, read_channel, read_formulas
 from daq_app.rig.devices import read_devices, wire_up
 from daq_app.rig.experiment import check_channels, read_experiment
 from daq_app.rig.files import read_rig_text
-from daq_app.rig.interlocks import check_in_time, read_interlocks
+from daq_app.rig.interlocks import SafetyKeys, check_in_time, read_interlocks
 from daq_app.rig.model import MANUAL, Rig
-from daq_app.rig.outputs import MOST_OUTPUTS, link_to_channels, read_output
+from daq_app.rig.outputs import MOST_OUTPUTS, check_needs, link_to_channels, read_output
 from daq_app.rig.plans import read_plans
 from daq_app.rig.problems import Problems
 from daq_app.rig.simulation import fault_targets, read_simulation
@@ -37,6 +37,7 @@ class RigKeys:
     interval: Annotated[float, Unit("s"), Ge(0.005), Le(3600)] = 10.0
     calibrations: str | None = None
     steady: SteadyKeys = field(default_factory=SteadyKeys)
+    safety: SafetyKeys = field(default_factory=SafetyKeys)
 
 
 def load_rig(name_or_path: str) -> Rig:
@@ -119,9 +120,11 @@ def parse_rig(text: str, source: str) -> Rig:
         averaging_s=keys.steady.averaging,
         simulation=simulation,
         hand_settings=hand_settings,
+        ride_through_s=keys.safety.ride_through,
         calibration_folder=keys.calibrations or None,
     )
     _refuse_shared_ids(rig, problems)
+    check_needs(rig, problems)
     check_in_time(rig, problems)
     plans = read_plans(document, rig, problems)
     problems.raise_any()

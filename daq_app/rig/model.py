@@ -15,7 +15,7 @@ from daq_app.analysis.results import Result
 from daq_app.analysis.steady.detector import SteadyRules
 from daq_app.analysis.uncertainty import Accuracy
 from daq_app.rig.files import template_names
-from daq_app.rig.steps import Step
+from daq_app.rig.steps import Change, Step
 from drivers.base import Device, Input, InputTerminal, OutputTerminal, Wiring
 from sim_hardware.faults import Fault
 from sim_hardware.plants.base import PlantSettings
@@ -90,6 +90,17 @@ class Output:
     square_law: bool  # power goes with the square of the value
     pid: Pid | None = None
     heating: Heating | None = None
+    needs: Sequence[str] = ()  # the outputs that must be running while this is on
+    run_on_s: float = 0.0  # how long it goes on after what needs it is off
+
+    @property
+    def by_hand(self) -> bool:
+        return self.device == MANUAL
+
+    @property
+    def standstill(self) -> float:
+        """The value at which it does nothing. A fan's safe value may be another."""
+        return min(max(0.0, self.low), self.high)
 
     @property
     def name(self) -> str:
@@ -161,6 +172,7 @@ class Rig:
     averaging_s: float
     simulation: Simulation
     hand_settings: Mapping[str, HandSetting]
+    ride_through_s: float  # the longest hold
     plans: Mapping[str, Sequence[Step]] = field(default_factory=dict)
     calibration_folder: str | None = None  # as the rig file has it
     calibration_notes: Sequence[str] = ()  # why a record is not applied
@@ -192,11 +204,27 @@ class Rig:
 
     @cached_property
     def guarded(self) -> list[str]:
-        """The values that safety rests on. They are read between scans, and losing one is a trip."""
+        """The values that safety rests on. They are read between scans, and losing one cuts the heat."""
         names = [interlock.channel for interlock in self.interlocks if interlock.trips]
         for output in self.outputs.values():
             names += [part.channel for part in (output.pid, output.heating) if part]
-        return list(dict.fromkeys(names))
+        return list(dict.fromkeys([*names, *self.coolers]))
+
+    @cached_property
+    def coolers(self) -> dict[str, list[str]]:
+        """Each driven pump or fan, with the outputs that need it. These alone may stay on after the heat is cut."""
+        needed_by = {
+            name: [other.name for other in self.outputs.values() if name in other.needs]
+            for name, output in self.outputs.items()
+            if not (output.heating or output.by_hand)
+        }
+        return {name: others for name, others in needed_by.items() if others}
+
+    def output_for(self, change: Change) -> Output:
+        """The output that a change sets, or whose PID it gives a set point."""
+        return self.outputs.get(change.name) or next(
+            output for output in self.outputs.values() if output.pid and output.pid.channel == change.name
+        )
 
     def results(self, experiment: Experiment | None) -> list[Result]:
         """With the experiment's settings as they stand at the time."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
 
 from annotated_types import Ge, Gt, Le, Unit
@@ -12,9 +13,9 @@ from calibration.sensors.base import InstantSensor, Signal
 from daq_app import words
 from daq_app.rig.channels import check_id, read_accuracy
 from daq_app.rig.devices import Devices, find_terminal
-from daq_app.rig.model import MANUAL, Channel, Heating, Interlock, Output, Pid
+from daq_app.rig.model import MANUAL, Channel, Heating, Interlock, Output, Pid, Rig
 from daq_app.rig.problems import Place, Problems
-from daq_app.rig.tables import Table, keys_of, read_choice, read_table, refuse_unknown_keys
+from daq_app.rig.tables import Names, Table, keys_of, read_choice, read_table, refuse_unknown_keys
 from daq_app.rig.units import known_unit
 from drivers.base import Input, InputTerminal, OutputTerminal
 
@@ -36,7 +37,9 @@ class OutputKeys:
     square_law: bool | None = None
     heats: str | None = None
     least_rise: Annotated[float, Unit("K"), Gt(0)] = 1.0
-    rise_within: Annotated[float, Unit("s"), Ge(5), Le(7200)] = 180.0
+    rise_within: Annotated[float, Unit("s"), Ge(5), Le(86400)] = 180.0
+    needs: Names = ()
+    run_on: Annotated[float, Unit("s"), Ge(0), Le(7200)] = 0.0
     pid: Any = None
     id: str | None = None
 
@@ -117,6 +120,8 @@ def read_output(name: str, table: Table, place: Place, devices: Devices, problem
                     square_law,
                     None,
                     heating,
+                    tuple(dict.fromkeys(keys.needs)),
+                    keys.run_on,
                 )
     return None
 
@@ -153,7 +158,9 @@ def link_to_channels(
     place = ("outputs", output.name)
     temperatures = [name for name, unit in units.items() if unit == "degC"]
     heated = table.get("heats")
-    if heated is None and output.name == "heater":  # the usual bench is protected without being asked
+    if heated is None:  # the usual bench is protected without being asked
+        heated = _held_temperature(table.get("pid"), temperatures)
+    if heated is None and output.name == "heater":
         guarded = {one.channel for one in interlocks if one.trips and one.kind == "above"} & {*temperatures}
         heated = guarded.pop() if len(guarded) == 1 else None
     if heated and heated not in temperatures:
@@ -180,3 +187,39 @@ def link_to_channels(
             (*place, "pid"), f"write this as a table, under the heading [outputs.{output.name}.pid]."
         )
     return replace(output, pid=pid, heating=heating)
+
+
+def _held_temperature(pid_table: Any, temperatures: Sequence[str]) -> str | None:
+    warms = isinstance(pid_table, dict) and not pid_table.get("reverse")
+    return pid_table["channel"] if warms and pid_table.get("channel") in temperatures else None
+
+
+def check_needs(rig: Rig, problems: Problems) -> None:
+    for name, output in rig.outputs.items():
+        others = rig.outputs.keys() - {name}
+        for needed in output.needs:
+            if needed not in others:
+                problems.add(
+                    ("outputs", name, "needs"),
+                    f'there is no other output "{needed}". {words.suggest(needed, sorted(others))}',
+                )
+        if output.run_on_s and name not in rig.coolers:
+            problems.add(
+                ("outputs", name, "run_on"),
+                "only a pump or fan that thermorig drives, and that a heater needs, can run on. "
+                f'Add needs = "{name}" to the heater, or remove "run_on".',
+            )
+    problems.raise_any()
+    try:
+        needed_first(rig)
+    except CycleError as error:
+        circle = error.args[1]
+        problems.add(
+            ("outputs", circle[0], "needs"),
+            f"{words.listing(circle[1:])} need each other, so none could start. Remove one of them.",
+        )
+
+
+def needed_first(rig: Rig) -> list[str]:
+    """The outputs, each after all that it needs."""
+    return list(TopologicalSorter({name: one.needs for name, one in rig.outputs.items()}).static_order())

@@ -20,7 +20,7 @@ from daq_app.rig.outputs import OutputKeys, PidKeys
 from daq_app.rig.plans import STEP_KEYS
 from daq_app.rig.simulation import SimulationKeys
 from daq_app.rig.steady import ChannelLimits, SteadyKeys
-from daq_app.rig.tables import unit_of
+from daq_app.rig.tables import Names, unit_of
 from drivers.catalogue import BUILT_IN, load_driver
 from sim_hardware.plants import PLANTS
 
@@ -86,6 +86,8 @@ def _value(section: str, key: Key) -> Schema:
         return {"type": ["string", "number"] if "{" in unit else "string"}
     if is_dataclass(plain) and isinstance(plain, type):
         return _table(section, [plain])
+    if plain is Names:
+        return {"type": ["string", "array"], "items": {"type": "string"}}
     if get_origin(plain) is tuple:
         return {"type": "array", "items": _value(section, Key("", get_args(plain)[0]))}
     if get_origin(plain) is dict:

@@ -23,6 +23,7 @@ from daq_app.rig.units import parse_quantity
 T = TypeVar("T")
 Table = Mapping[str, Any]
 Units = Mapping[str, str]  # what "{unit}" and the like stand for
+Names = tuple[str, ...]  # written as a list, or as one name alone
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,39}")
 _KINDS = {
@@ -127,6 +128,8 @@ def read_value(hint: Any, value: Any, place: Place, problems: Problems, units: U
         return read_value(arguments[0], value, place, problems, units)
     if is_dataclass(hint) and isinstance(hint, type):
         return read_table(hint, value, place, problems, units=units)
+    if hint is Names and isinstance(value, str):
+        value = [value]
     if origin is tuple and isinstance(value, list):
         hints = arguments[:1] * len(value) if arguments[-1] is Ellipsis else arguments
         if len(hints) != len(value):

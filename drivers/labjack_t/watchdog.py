@@ -16,7 +16,10 @@ _ALL_LINES = (1 << 23) - 1
 
 
 def configure(transport: reg.Transport, safe: Mapping[str, float], timeout_s: int | None) -> None:
-    """Arm it to put each terminal at its safe value, or with no timeout turn it off."""
+    """Arm it to put each terminal at its safe value, or with no timeout turn it off.
+
+    Connecting does not feed it, or a link that kept breaking would keep it from ever acting.
+    """
     wanted = _settings(safe, timeout_s) if timeout_s else {}
     (enabled,) = transport.read([reg.WATCHDOG_ENABLE])
     changes = _differences(transport, wanted)
@@ -29,7 +32,6 @@ def configure(transport: reg.Transport, safe: Mapping[str, float], timeout_s: in
             transport.write(reg.WATCHDOG_ENABLE, 1)
         if _differences(transport, {**wanted, reg.WATCHDOG_ENABLE: 1}):
             raise DeviceError("its watchdog did not keep its settings. Update the firmware with Kipling.")
-        transport.write(reg.WATCHDOG_STRICT_CLEAR, KEY)
 
 
 def _settings(safe: Mapping[str, float], timeout_s: int) -> dict[reg.Register, float]:

@@ -92,6 +92,10 @@ class UE9(Device):
             raise labjack_lines.no_such_output(self.title, terminal, _LINES)
         return OutputTerminal(terminal.upper(), "V", 0, _DAC_VOLTS, 0.03, watchdog=self.watchdog)
 
+    @property
+    def silence_to_fire_s(self) -> float:
+        return self.watchdog_timeout + 2 if self.watchdog else 0.0  # its clock counts whole seconds
+
     def check(self, wiring: Wiring) -> None:
         labjack_lines.refuse_driven_inputs(self, wiring)
         for dac, monitor in self._monitors().items():

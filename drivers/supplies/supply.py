@@ -108,7 +108,10 @@ class SupplyConnection(Connection):
         self._line.close()
 
     def _setting(self) -> float:
-        return self._volts() if self._is_on() else 0.0
+        if not self._is_on():
+            return 0.0
+        self._left_on = True  # perhaps by an earlier connection
+        return self._volts()
 
     @abstractmethod
     def _identify(self) -> Identity:

@@ -175,6 +175,7 @@ class Attention(QWidget):
         super().__init__()
         self.alarm = style.badge(scale=1.15, wrap=True)
         self.question = style.badge(scale=1.15, wrap=True)
+        self.notice = style.badge(scale=1.15, wrap=True)
         self.acknowledge_button = style.button("Acknowledge", lambda: run.send(Controller.acknowledge), "F8")
         self.done_button = style.button("Done", lambda: run.send(Controller.answer), "F9")
         grid = QGridLayout(self)
@@ -184,14 +185,19 @@ class Attention(QWidget):
             [self.alarm, self.acknowledge_button, self.question, self.done_button]
         ):
             grid.addWidget(widget, *divmod(place, 2))
+        grid.addWidget(self.notice, 2, 0, 1, 2)
         self.show_state(Status())
 
     def show_state(self, status: Status) -> None:
-        alarms = [f"TRIPPED: {status.trip}"] * bool(status.trip) + list(status.alarms)
+        alarms = [f"TRIPPED: {status.trip}", *status.alarms] if status.trip else list(status.alarms)
         style.set_badge(self.alarm, "\n".join(alarms[:4]), "bad")
         style.set_badge(self.question, status.question or "", "waiting")
         self.alarm.setVisible(bool(alarms))
         self.acknowledge_button.setVisible(bool(alarms))
         self.question.setVisible(bool(status.question))
         self.done_button.setVisible(bool(status.question))
-        self.setHidden(not (alarms or status.question))
+        self.done_button.setText("Continue" if status.asks_consent else "Done")
+        self.done_button.setShortcut("F9")  # a new text clears it
+        style.set_badge(self.notice, status.notice or "", "waiting")
+        self.notice.setVisible(bool(status.notice))
+        self.setHidden(not (alarms or status.question or status.notice))

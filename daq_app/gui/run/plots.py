@@ -23,7 +23,7 @@ from sessions.records import Column, Event, RunFileError, Scan
 _FIRST = ("degC", "W")
 _SHOWN_AT_FIRST = 2
 _POINTED_AT_PIXELS = 4
-_MARKS = {"set": "▾", "note": "✎", "trip": "✖", "warning": "!", "gap": "!", "device-lost": "!"}
+_MARKS = {"set": "▾", "note": "✎", "trip": "✖", "warning": "!", "hold": "!", "gap": "!", "device-lost": "!"}
 _SETTLED_SHADE = QColor(27, 160, 80, 45)
 
 

@@ -105,14 +105,14 @@ class RecordingPage(Page):
         self.announce(None)
         self.saved.hide()
         self.status.setText("Connecting…")
-        self._job.start(self.run.execute, self.run.stop)
+        self._job.start(self.run.execute, self.run.stop_at_once)
         self._enable_buttons()
 
     def stop(self) -> None:
         if self.recording:
             self.run.stop()
             self.status.setText("Stopping, and sealing the run…")
-            self.stop_button.setEnabled(False)
+            self.stop_button.setEnabled(any(one.run_on_s for one in self.run.rig.outputs.values()))
 
     def stop_from_outside(self) -> None:
         if self.recording:

@@ -1,0 +1,81 @@
+"""Until a rig has been seen to answer its heater, it is held to the slowest answer that its keys allow."""
+
+import math
+
+from daq_app.control.trace import Trace
+from daq_app.rig.model import Heating
+
+_LEAST_SHARE = 0.03  # of full power: less may give too little to see, however long it lasts
+_SIGMAS = 2.5
+_DRIFT_K_PER_S = 3e-4  # of the room, or of a load that is not quite at its temperature
+_WARMEST_ROOM_DEGC = 26.0
+_WARM_START_K = 40.0  # a load that starts this far above that may need nearly all of the power to stay there
+_MOST_HOLDING_SHARE = 0.9
+
+
+class FirstAnswer:
+    def __init__(self, heating: Heating, time_s: float) -> None:
+        self.flat_s = 0.0  # for how long it has failed to rise, once that is sure
+        self._heating = heating
+        self._lead_s = heating.within_s / 3  # for the heat to reach the sensor
+        self._start = _Mean()  # of the readings before any heat
+        self._heated = False
+        self._recent = math.nan
+        self._recent_weight = 1.0
+        self._since_s = self._powered_s = time_s
+        self._heat_s = 0.0
+        self._baseline = _Mean()
+
+    def take(self, time_s: float, seconds: float, trace: Trace, share: float, held: bool) -> None:
+        """`share` is the power since the last reading. `held` is whether a PID has it at its set point."""
+        heating = self._heating
+        weight = self._recent_weight = max(
+            self._recent_weight / (1 + self._recent_weight), min(2 * seconds / self._lead_s, 1)
+        )
+        self._recent = trace.value if math.isnan(self._recent) else self._recent
+        self._recent += (trace.value - self._recent) * weight
+        self._heated |= share > 0
+        if not (self._heated and self._start.count):
+            self._start.add(trace.value, most=20)
+        self.flat_s = 0.0
+        if share <= self._holding_share(trace) or (held and not trace.repeats):
+            if not self._heat_s or time_s - self._powered_s > self._lead_s:
+                self._restart(time_s)
+            return
+        self._powered_s = time_s
+        self._heat_s += share * seconds
+        waited_s = time_s - self._since_s
+        if waited_s <= self._lead_s or not self._baseline.count:
+            self._baseline.add(trace.value)
+            return
+        rise = self._recent - self._baseline.value
+        scatter = trace.noise * math.sqrt(1 / self._baseline.count + weight / 2)
+        unseen = max(trace.step, _SIGMAS * scatter + min(_DRIFT_K_PER_S * waited_s, heating.least_rise))
+        due = heating.least_rise / 2 * self._heat_s * (1 - self._lead_s / waited_s) / heating.within_s
+        if abs(rise) > 2 * unseen + heating.least_rise / 2:  # it is moving, so watch it afresh
+            self._restart(time_s)
+        elif waited_s >= heating.within_s and max(rise, 0) + unseen < due:
+            self.flat_s = waited_s
+
+    def _holding_share(self, trace: Trace) -> float:
+        """Flat is as it should be at a power that may be only just holding the load where it is."""
+        warm = (self._recent - _WARMEST_ROOM_DEGC) / _WARM_START_K
+        rise = self._recent - self._start.value - _SIGMAS * trace.noise / math.sqrt(self._start.count)
+        well_cooled = (rise + trace.step) / (2 * self._heating.least_rise) if rise > 0.1 else 0.0
+        return max(_LEAST_SHARE, min(warm, _MOST_HOLDING_SHARE), well_cooled)
+
+    def _restart(self, time_s: float) -> None:
+        self._since_s = self._powered_s = time_s
+        self._heat_s = 0.0
+        self._baseline = _Mean()
+
+
+class _Mean:
+    def __init__(self) -> None:
+        self.value = 0.0
+        self.count = 0
+
+    def add(self, value: float, most: float = math.inf) -> None:
+        """Beyond `most` values, the older ones fade."""
+        self.count += self.count < most
+        self.value += (value - self.value) / self.count

@@ -1,0 +1,96 @@
+"""Tells each thing once: warnings, read-backs, outputs that are not safe, and what has been learned of the rig."""
+
+from collections.abc import Mapping, Sequence
+
+from daq_app import words
+from daq_app.control.guard import Guard
+from daq_app.control.hazards import Hazard
+from daq_app.control.log import Log
+from daq_app.control.modes import Mode
+from daq_app.control.outputs import OutputState
+from daq_app.control.response import Response
+
+_WORTH_TELLING = 0.15  # a change in a heater's response, as a share of it
+
+
+class News:
+    def __init__(self, log: Log, outputs: Mapping[str, OutputState], guard: Guard) -> None:
+        self._log = log
+        self._outputs = outputs
+        self._guard = guard
+        self._warnings: dict[object, str] = {}  # until they are acknowledged
+        self._trip_causes: set[object] = set()
+        self._awaiting_read_back: set[str] = set()
+        self._not_safe: set[str] = set()
+        self._overdue = False
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"Warning: {text}" for text in list(self._warnings.values())]
+
+    def acknowledge_warnings(self) -> None:
+        self._warnings = {
+            cause: text for cause, text in self._warnings.items() if cause in self._guard.warnings
+        }
+
+    def note_trip(self, hazard: Hazard) -> bool:
+        """Returns whether its cause is new to the trip that is latched."""
+        new = hazard.cause not in self._trip_causes
+        self._trip_causes.add(hazard.cause)
+        return new
+
+    def forget_trips(self) -> None:
+        self._trip_causes = set()
+
+    def await_read_back(self, *names: str) -> None:
+        self._awaiting_read_back.update(names)
+
+    def of_scan(self) -> None:
+        for cause, text in self._guard.warnings.items():
+            if cause not in self._warnings:
+                self._warnings[cause] = text
+                self._log.add("warning", f"Warning: {text}")
+        for name, supervisor in self._guard.supervisors.items():
+            response = supervisor.response
+            if response and _differs(response, self._log.state.responses.get(name)):
+                rise = words.quantity(60 * response.rate, "K")
+                text = f"{supervisor.channel} answers {name}: full power would warm it by {rise} a minute"
+                self._log.add("response", text, name=name, response=list(response))
+
+    def of_outputs(self, found: Sequence[Hazard]) -> None:
+        for name in (one.output for one in found if one.output and one.output not in self._not_safe):
+            failure = self._outputs[name].failure
+            if (
+                failure and self._log.state.mode is not Mode.HOLDING
+            ):  # a hold says as much, and may soon be over
+                self._not_safe.add(name)
+                self._awaiting_read_back.add(name)
+                self._log.add(
+                    "not-safe", f"{name} COULD NOT BE MADE SAFE ({failure}). Switch it off by hand."
+                )
+        if self._awaiting_read_back:
+            for name, output in self._outputs.items():
+                if name in self._awaiting_read_back and output.has_arrived:
+                    self._tell_read_back(output)
+
+    def of_overdue_run(self, kept_by: Sequence[str]) -> None:
+        if kept_by and not self._overdue:
+            self._overdue = True
+            self._log.add("overdue", f"The run is over, but goes on until {words.listing(kept_by)} is safe")
+
+    def _tell_read_back(self, output: OutputState) -> None:
+        name = output.output.name
+        self._awaiting_read_back.discard(name)
+        self._not_safe.discard(name)
+        text = f"{name} reads back {words.quantity(output.read_back, output.output.unit)}"
+        if not output.is_on:
+            text += ", and is safe"
+        self._log.add("read-back", text, name=name, command=output.commanded, read_back=output.read_back)
+
+
+def _differs(response: Response, told: Response | None) -> bool:
+    """In its rate, or in the power that it takes to stay warm."""
+    if told is None or abs(response.rate - told.rate) > _WORTH_TELLING * told.rate:
+        return True
+    negligible = told.rate / 5000  # full power would hold it 5000 K above the room
+    return abs(response.loss - told.loss) > _WORTH_TELLING * told.loss + negligible

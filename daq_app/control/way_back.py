@@ -1,0 +1,69 @@
+"""The steps that bring a rig to where its plan expects it: after a trip or a crash, or for `--from-step`."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from daq_app import words
+from daq_app.control.intent import Setting, output_changes, switches_off
+from daq_app.control.state import State
+from daq_app.rig.model import Rig
+from daq_app.rig.steps import Change, Settle, Step, Wait
+
+
+class PutBack(NamedTuple):
+    """It names the output and no value, so whatever has been said of that output since then counts."""
+
+    output: str
+
+    def __str__(self) -> str:
+        return f"Put {self.output} back"
+
+
+Detour = Step | PutBack
+
+
+def way_back(rig: Rig, state: State, steps: Sequence[Step]) -> list[Detour]:
+    """Hand settings, each output after the waits that first came before it, then the waits since the last change."""
+    done = steps[: state.step]
+    by_hand = {step.name: step for step in done if isinstance(step, Change) and step.kind == "by hand"}
+    way: list[Detour] = [step for step in by_hand.values() if not is_as_set(state, step)]
+    for before, setting in zip((None, *state.intent), state.intent, strict=False):
+        if not setting.in_force:
+            way += _lead_in(rig, done, before, setting) if before else []
+            way.append(PutBack(setting.output))
+    changed = [place for place, step in enumerate(done) if isinstance(step, Change) and step.restarts_steady]
+    return [*way, *dict.fromkeys(_waits(done[max(changed, default=-1) + 1 :]))]
+
+
+def is_as_set(state: State, change: Change) -> bool:
+    return change.kind == "by hand" and bool(state.by_hand.get(change.name, (None,))[0] == change.value)
+
+
+def in_words(state: State, way: Sequence[Detour]) -> str:
+    """What it will switch on, to finish a sentence."""
+    changes = {setting.output: setting.change for setting in state.intent}
+    last = max((place for place, step in enumerate(way) if isinstance(step, PutBack)), default=-1)
+    parts = []
+    for step in way[: last + 1]:
+        if isinstance(step, PutBack):
+            text = str(changes[step.output]).replace("Ask: Set", "Ask you to set")
+            parts.append(text[0].lower() + text[1:])
+        elif isinstance(step, Wait | Settle):
+            parts.append(
+                f"wait {words.duration(step.seconds) if isinstance(step, Wait) else 'until settled'}"
+            )
+    return ", then ".join(parts) or "switch nothing on before the plan does"
+
+
+def _lead_in(rig: Rig, done: Sequence[Step], before: Setting, setting: Setting) -> list[Step]:
+    """The plan's waits between the one going on and the other first following it, as a heater does its pump."""
+    later = done[before.since_step + 1 :]
+    output = rig.outputs[setting.output]
+    for place, change in output_changes(later):
+        if rig.output_for(change) is output and not switches_off(output, change):
+            return _waits(later[:place])
+    return []
+
+
+def _waits(steps: Sequence[Step]) -> list[Step]:
+    return [step for step in steps if isinstance(step, Settle | Wait)]
