@@ -12,53 +12,108 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from sessions.journal_rows import (
+    FIRST_NUMBER,
+    RECORD_TABLES,
+    Row,
+    Table,
+    Tally,
+    block_from,
+    event_from,
+    point_from,
+    proof,
+    proven_tally,
+)
 from sessions.paths import is_being_written, journal_path, partial_path, remove_journal
 from sessions.reader import StoredRun, refuse_newer
-from sessions.records import Block, Ending, Event, Header, Point, Record, RunFileError, Scan, with_exclusions
+from sessions.records import (
+    Block,
+    DamagedJournalError,
+    Ending,
+    Event,
+    Header,
+    Record,
+    RunFileError,
+    Scan,
+    with_exclusions,
+)
+from sessions.wal import PAGE_BYTES, read_log
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = 0x54524947  # "TRIG"
+_PLAUSIBLE_VERSIONS = range(1, 100)
+_SIGNS_OF_DAMAGE = (
+    sqlite3.SQLITE_ERROR,
+    sqlite3.SQLITE_CORRUPT,
+    sqlite3.SQLITE_NOTADB,
+    sqlite3.SQLITE_TOOBIG,
+)
 
+# Nothing can be read without the header, so "run" has a copy. The order of the tables gives their root pages.
 _SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT_VERSION};
-CREATE TABLE run (key TEXT PRIMARY KEY, json TEXT NOT NULL);
-CREATE TABLE scans (scan INTEGER PRIMARY KEY, time_s REAL, utc REAL, numbers BLOB, reasons TEXT);
-CREATE TABLE events (json TEXT NOT NULL);
-CREATE TABLE points (json TEXT NOT NULL);
+CREATE TABLE run (key TEXT PRIMARY KEY, json TEXT NOT NULL, proof BLOB);
+CREATE TABLE scans (scan INTEGER PRIMARY KEY, time_s REAL, utc REAL, numbers BLOB, reasons TEXT, proof BLOB);
+CREATE TABLE events (json TEXT NOT NULL, proof BLOB);
+CREATE TABLE points (json TEXT NOT NULL, proof BLOB);
+CREATE TABLE run_copy (key TEXT PRIMARY KEY, json TEXT NOT NULL, proof BLOB);
 """
+ROOT_PAGES: dict[Table, int] = {"scans": 4, "events": 5, "points": 6}
+_COLUMNS = {
+    "run": "key, json",
+    "scans": "scan, time_s, utc, numbers, reasons",
+    "events": "rowid, json",
+    "points": "rowid, json",
+}
 
 
 class JournalWriter:
     """Used by one thread at a time. Failures to write are raised as `OSError`."""
 
     def __init__(self, run: Path, header: Header, *, resume: bool = False) -> None:
+        self._run_id = header.run_id
         self._names = [column.name for column in header.columns]
         self._packing = struct.Struct(f"<{len(self._names)}d")
         path = self.path = journal_path(run)
         path.touch(exist_ok=resume)
         with _as_os_error():
             self._db = _connect_to_write(path)
-            if resume:
-                self._db.execute("DELETE FROM run WHERE key = 'ended'")
-            else:
+            if not resume:
                 self._db.executescript("BEGIN;" + _SCHEMA)
-            self._set("header", asdict(header))
+            self._has_proofs = _version(self._db) > 1  # a resumed journal keeps its format
+            self._fact_tables = ["run", "run_copy"] if self._has_proofs else ["run"]
+            self._tally = _tally(self._db)
+            if resume:
+                with self._db:
+                    for table in self._fact_tables:
+                        self._db.execute(f"DELETE FROM {table} WHERE key = 'ended'")
+            else:
+                self._set("header", asdict(header))
+            # This takes the header out of the log, and clears what is left of a commit that a crash cut short.
+            self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
 
     def append(self, records: Sequence[Record]) -> None:
         """When this returns, all of the records are on disk; when it raises, none is."""
+        scans, events, points = self._tally
+        rows: list[tuple[Table, Row]] = []
+        for record in records:
+            if isinstance(record, Scan):
+                scans = record.index + 1
+                numbers = self._packing.pack(*map(record.values.__getitem__, self._names))
+                reasons = json.dumps(record.reasons) if record.reasons else None
+                rows.append(("scans", (record.index, record.time_s, record.utc, numbers, reasons)))
+            elif isinstance(record, Event):
+                events += 1
+                rows.append(("events", (events, json.dumps(asdict(record)))))
+            else:
+                points += 1
+                rows.append(("points", (points, json.dumps(asdict(record)))))
+        tally = Tally(scans, events, points)
         with _as_os_error(), self._db:
-            for record in records:
-                if isinstance(record, Scan):
-                    numbers = self._packing.pack(*map(record.values.__getitem__, self._names))
-                    reasons = json.dumps(record.reasons) if record.reasons else None
-                    row = (record.index, record.time_s, record.utc, numbers, reasons)
-                    self._db.execute("INSERT INTO scans VALUES (?, ?, ?, ?, ?)", row)
-                else:
-                    table = "events" if isinstance(record, Event) else "points"
-                    self._db.execute(f"INSERT INTO {table} VALUES (?)", (json.dumps(asdict(record)),))
+            for table, row in rows:
+                self._insert(f"INSERT INTO {table}", table, row, tally)
+        self._tally = tally
 
     def end(self, ending: Ending) -> None:
         with _as_os_error():
@@ -88,74 +143,132 @@ class JournalWriter:
 
     def _set(self, key: str, value: Any) -> None:
         with self._db:
-            self._db.execute("INSERT OR REPLACE INTO run VALUES (?, ?)", (key, json.dumps(value)))
+            for table in self._fact_tables:
+                self._insert(f"INSERT OR REPLACE INTO {table}", "run", (key, json.dumps(value)), self._tally)
+
+    def _insert(self, command: str, table: Table, row: Row, tally: Tally) -> None:
+        columns = _COLUMNS[table]
+        if self._has_proofs:
+            columns, row = f"{columns}, proof", (*row, proof(self._run_id, table, row, tally))
+        self._db.execute(f"{command} ({columns}) VALUES ({','.join('?' * len(row))})", row)
 
 
 class JournalRun(StoredRun):
+    """Rows are checked as they are read. Unless it is being recorded, all of it is checked on opening."""
+
     sealed = False
 
-    def __init__(self, run: Path, known_as: Path) -> None:
-        """The journal lies beside `run`."""
+    def __init__(self, run: Path, known_as: Path, *, locked: bool = False) -> None:
+        """The journal lies beside `run`. If `locked`, the caller holds the writer's lock, and is not writing."""
         self.path = known_as
         self._journal = journal_path(run)
-        live = is_being_written(run)
+        self._run_id = ""
+        live = not locked and is_being_written(run)
+        if not live:
+            self._refuse_damaged_log()
         with self._connect() as db:
             db.execute("BEGIN")  # one snapshot for all that follows
-            if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-                raise RunFileError(
-                    f"{journal_path(run)} holds no run: it is another program's file, or recording "
-                    "stopped before it began. Choose another file."
-                )
-            refuse_newer(journal_path(run), db.execute("PRAGMA user_version").fetchone()[0], FORMAT_VERSION)
-            facts = {key: json.loads(text) for key, text in db.execute("SELECT key, json FROM run")}
-            self.header = Header.from_json(facts["header"])
-            self.ended = facts.get("ended", None if live else "interrupted")
-            self.scan_count = db.execute("SELECT coalesce(max(scan) + 1, 0) FROM scans").fetchone()[0]
-            self.events = [Event(**data) for data in _rows(db, "events")]
-            self.points = with_exclusions(
-                [Point.from_json(data) for data in _rows(db, "points")], self.events
-            )
+            self._refuse_unknown_format(db)
+            self._has_proofs = _version(db) > 1
+            self._tally = _tally(db)
+            (header,) = self._rows(db, "run", "WHERE key = 'header'")
+            self.header = Header.from_json(json.loads(header[1]))
+            self._run_id = self.header.run_id
+            facts = {row[0]: row[1] for row in self._rows(db, "run")}
+            unended: Ending | None = None if live else "interrupted"
+            self.ended = json.loads(facts["ended"]) if "ended" in facts else unended
+            self.scan_count = self._tally.scans
+            self.events = [event_from(row) for row in self._span(db, "events", 0, self._tally.events)]
+            points = [point_from(row) for row in self._span(db, "points", 0, self._tally.points)]
+            self.points = with_exclusions(points, self.events)
+            if not live and db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
+                raise self._damaged("its pages do not fit together")
+        if not live:
+            for _ in self.blocks([]):
+                pass
 
     def block(self, names: Sequence[str], start: int, stop: int) -> Block:
-        stored = {column.name: number for number, column in enumerate(self.header.columns)}
-        wanted = {name: number for number, name in enumerate(names)}
         with self._connect() as db:
-            rows = db.execute(
-                "SELECT time_s, utc, numbers, reasons FROM scans WHERE scan >= ? AND scan < ? ORDER BY scan",
-                (start, stop),
-            ).fetchall()
-            values = np.frombuffer(b"".join(row[2] for row in rows), "<f8").reshape(stop - start, len(stored))
-            reasons = {
-                (number, wanted[name]): reason
-                for number, row in enumerate(rows)
-                if row[3]
-                for name, reason in json.loads(row[3]).items()
-                if name in wanted
-            }
-        times = np.array([row[:2] for row in rows], dtype=float).reshape(-1, 2)
-        return Block(times[:, 0], times[:, 1], values[:, [stored[name] for name in names]], reasons)
+            return block_from(self.header, names, self._span(db, "scans", start, stop))
+
+    def _span(self, db: sqlite3.Connection, table: Table, start: int, stop: int) -> list[Row]:
+        first, end = start + FIRST_NUMBER[table], stop + FIRST_NUMBER[table]
+        rows = self._rows(db, table, f"WHERE rowid >= {first} AND rowid < {end} ORDER BY rowid")
+        if len(rows) != end - first or any(row[0] != number for number, row in enumerate(rows, first)):
+            raise self._damaged(f"some of its {table} are missing")
+        return rows
+
+    def _rows(self, db: sqlite3.Connection, table: Table, which: str = "") -> list[Row]:
+        key = "rowid, " if table in ("events", "points") else ""
+        rows = db.execute(f"SELECT {key}* FROM {table} {which}").fetchall()
+        if not self._has_proofs:
+            return rows
+        tallies = {proven_tally(self._run_id, table, row) for row in rows}
+        if None in tallies:
+            raise self._damaged(f'a checksum fails in its "{table}" table')
+        if any(told > held for one in tallies if one for told, held in zip(one, self._tally, strict=True)):
+            raise self._damaged("some of its last rows are missing")
+        return rows
+
+    def _refuse_damaged_log(self) -> None:
+        """Before SQLite opens it, which would wipe out the evidence."""
+        try:
+            log, size = read_log(self._journal), self._journal.stat().st_size
+        except OSError as error:
+            raise self._unreadable(error) from error
+        if log.damaged:
+            raise self._damaged('part of its "-wal" file cannot be read')
+        if log.frames and size < PAGE_BYTES:
+            raise self._damaged("it has been cut short")
+
+    def _refuse_unknown_format(self, db: sqlite3.Connection) -> None:
+        ours = db.execute("PRAGMA application_id").fetchone()[0] == _APPLICATION_ID
+        if not ours and not db.execute("SELECT 1 FROM sqlite_master WHERE name = 'scans'").fetchone():
+            raise RunFileError(
+                f"{self._journal} holds no run: it is another program's file, or recording "
+                "stopped before it began. Choose another file."
+            )
+        if not ours or _version(db) not in _PLAUSIBLE_VERSIONS:
+            raise self._damaged("its first page is not as it was written")
+        refuse_newer(self._journal, _version(db), FORMAT_VERSION)
 
     @contextmanager
     def _connect(self) -> Iterator[sqlite3.Connection]:
-        path = self._journal
         try:
-            with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as db:
+            with closing(sqlite3.connect(f"{self._journal.resolve().as_uri()}?mode=ro", uri=True)) as db:
                 yield db
-        except (sqlite3.Error, KeyError, TypeError, ValueError) as error:
-            raise RunFileError(
-                f"{path} cannot be read as a journal ({error}). If it was copied, copy the files "
-                'that end in "-wal" and "-shm" with it, to a folder that can be written.'
-            ) from error
+        except sqlite3.Error as error:
+            code = getattr(error, "sqlite_errorcode", None)  # there is none for text that is not UTF-8
+            if code is None or code & 0xFF in _SIGNS_OF_DAMAGE:
+                raise self._damaged("some of its pages cannot be read") from error
+            raise self._unreadable(error) from error
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise self._damaged("some of its rows make no sense") from error
+
+    def _damaged(self, cause: str) -> DamagedJournalError:
+        return DamagedJournalError(self.path, self._journal, cause)
+
+    def _unreadable(self, error: Exception) -> RunFileError:
+        return RunFileError(
+            f"{self._journal} cannot be read as a journal ({error}). If it was copied, copy the files "
+            'that end in "-wal" and "-shm" with it, to a folder that can be written.'
+        )
 
 
 def _connect_to_write(path: Path) -> sqlite3.Connection:
     db = sqlite3.connect(path, check_same_thread=False)
+    db.execute(f"PRAGMA page_size = {PAGE_BYTES}")
     db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;")
     return db
 
 
-def _rows(db: sqlite3.Connection, table: str) -> Iterator[dict[str, Any]]:
-    return (json.loads(text) for (text,) in db.execute(f"SELECT json FROM {table} ORDER BY rowid"))
+def _version(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _tally(db: sqlite3.Connection) -> Tally:
+    queries = (f"SELECT coalesce(max(rowid) + 1 - {FIRST_NUMBER[t]}, 0) FROM {t}" for t in RECORD_TABLES)
+    return Tally(*(db.execute(query).fetchone()[0] for query in queries))
 
 
 @contextmanager

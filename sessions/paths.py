@@ -1,14 +1,20 @@
 """The files that belong to a run, and creating them without ever replacing one."""
 
 import os
+import shutil
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from sessions.home import spare_folder
+
 JOURNAL_SUFFIX = ".journal"
 _POINTER_SUFFIX = ".journal-at"
+_ORIGIN_SUFFIX = ".belongs-at"
+_DAMAGED_SUFFIX = ".damaged-journal"
+_JOURNAL_PARTS = ("", "-wal", "-shm")
 
 
 def journal_path(run: Path) -> Path:
@@ -20,19 +26,66 @@ def pointer_path(run: Path) -> Path:
 
 
 def write_pointer(run: Path, working: Path) -> None:
-    with pointer_path(run).open("x", encoding="utf-8") as file:
-        file.write(str(working.absolute()))
-        file.flush()
-        os.fsync(file.fileno())
+    _write_path(pointer_path(run), working, "x")
+
+
+def origin_path(working: Path) -> Path:
+    return working.with_name(working.name + _ORIGIN_SUFFIX)
+
+
+def write_origin(working: Path, run: Path) -> None:
+    """The pointer vanishes with the run's folder, so a journal on this PC has one that leads the other way."""
+    _write_path(origin_path(working), run, "w")
+
+
+def _write_path(file: Path, path: Path, mode: str) -> None:
+    with file.open(mode, encoding="utf-8", errors="surrogateescape") as opened:
+        opened.write(str(path.absolute()))
+        opened.flush()
+        os.fsync(opened.fileno())
+
+
+def _read_path(file: Path) -> Path | None:
+    try:
+        text = file.read_text(encoding="utf-8", errors="surrogateescape").strip()
+    except (OSError, ValueError):
+        return None
+    return Path(text) if text and "\0" not in text else None
+
+
+def pointed_to(run: Path) -> Path | None:
+    return _read_path(pointer_path(run))
+
+
+def has_journal(run: Path) -> bool:
+    return os.path.isfile(journal_path(run))  # noqa: PTH113 (never raises)
+
+
+def origins() -> dict[Path, Path]:
+    """For each journal in this PC's own folder, where its run belongs."""
+    try:
+        spares = [file.with_suffix("") for file in sorted(spare_folder().glob(f"*{_ORIGIN_SUFFIX}"))]
+    except OSError:
+        return {}
+    return {spare: run for spare in spares if has_journal(spare) and (run := _read_path(origin_path(spare)))}
+
+
+def moved_from(run: Path) -> list[Path]:
+    return [spare for spare, origin in origins().items() if same_place(origin, run)]
+
+
+def same_place(one: Path, other: Path) -> bool:
+    """Neither need exist."""
+    try:
+        return os.path.normcase(os.path.realpath(one)) == os.path.normcase(os.path.realpath(other))
+    except OSError:  # the working folder is what vanished
+        return False
 
 
 def working_path(run: Path) -> Path:
-    """The path beside which the run's journal lies. If there is one where its pointer leads, that is the newer."""
-    try:
-        spare = Path(pointer_path(run).read_text(encoding="utf-8").strip() or run)
-        return run if journal_path(run).exists() and not journal_path(spare).exists() else spare
-    except (OSError, ValueError):
-        return run
+    """Where the run's own folder says that its journal lies. One that the pointer leads to is the newer."""
+    spare = pointed_to(run) or run
+    return run if has_journal(run) and not has_journal(spare) else spare
 
 
 def partial_path(run: Path) -> Path:
@@ -45,7 +98,12 @@ def run_path(given: Path) -> Path:
 
 
 def is_taken(run: Path) -> bool:
-    return os.path.lexists(run) or journal_path(run).exists() or pointer_path(run).exists()
+    return (
+        os.path.lexists(run)
+        or journal_path(run).exists()
+        or pointer_path(run).exists()
+        or bool(moved_from(run))
+    )
 
 
 def first_free(run: Path) -> Path:
@@ -73,9 +131,43 @@ def is_being_written(run: Path) -> bool:
 
 def remove_journal(run: Path) -> None:
     # On Windows a reader may hold one open. A leftover is harmless: the sealed file takes precedence.
-    for suffix in (JOURNAL_SUFFIX, JOURNAL_SUFFIX + "-wal", JOURNAL_SUFFIX + "-shm"):
+    for part in _JOURNAL_PARTS:
         with suppress(OSError):
-            run.with_name(run.name + suffix).unlink()
+            Path(f"{journal_path(run)}{part}").unlink()
+
+
+def remove_origin(working: Path) -> None:
+    with suppress(OSError):
+        origin_path(working).unlink()
+
+
+def keep_damaged_journal(working: Path, sealed: Path) -> Path:
+    """Beside the sealed run or, failing that, where it is. Returns where that is."""
+    for beside in (sealed, working):
+        kept = first_free(beside.with_name(beside.name + _DAMAGED_SUFFIX))
+        moves = {Path(f"{journal_path(working)}{part}"): Path(f"{kept}{part}") for part in _JOURNAL_PARTS}
+        try:
+            for source, target in moves.items():
+                if source.exists():
+                    _link_or_copy(source, target)
+        except OSError:
+            for target in moves.values():
+                with suppress(OSError):
+                    target.unlink()
+        else:
+            sync_folder(kept.parent)
+            remove_journal(working)
+            return kept
+    return journal_path(working)
+
+
+def _link_or_copy(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copyfile(source, target)
+        with target.open("rb+") as file:
+            os.fsync(file.fileno())
 
 
 def release(lock: FileLock) -> None:

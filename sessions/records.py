@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -14,6 +15,16 @@ Ending = Literal["completed", "stopped", "tripped", "failed", "interrupted"]
 
 class RunFileError(Exception):
     """A run cannot be read or created. The text names the file, the cause and the remedy."""
+
+
+class DamagedJournalError(RunFileError):
+    """Only `recover` can make use of it."""
+
+    def __init__(self, run: Path, journal: Path, cause: object) -> None:
+        super().__init__(
+            f'{journal} is damaged ({cause}). To save all that can still be read: thermorig recover "{run}"'
+        )
+        self.run = run
 
 
 @dataclass(frozen=True)

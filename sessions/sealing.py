@@ -9,38 +9,59 @@ import numpy as np
 from sessions import paths
 from sessions.hdf5 import SealedRun, write_run
 from sessions.journal import JournalRun
+from sessions.locating import is_left_behind
 from sessions.reader import StoredRun
-from sessions.records import RunFileError
+from sessions.records import DamagedJournalError, RunFileError
+from sessions.salvage.run import salvaged
 
 
 def seal(working: Path, wanted: Path) -> Path:
     """Seal the journal that lies beside `working` into `wanted` or, failing that, into `working`."""
     try:
-        journal = JournalRun(working, wanted)
+        journal = JournalRun(working, wanted, locked=True)
+    except DamagedJournalError:
+        raise
     except RunFileError as error:  # reading it needs a little room too
         raise RunFileError(
             f'{error} If the disk is full, free some space, then run: thermorig recover "{wanted}"'
         ) from error
+    sealed = _write_somewhere(journal, working, wanted)
+    paths.remove_journal(working)
+    _tidy(working, wanted, sealed)
+    return sealed
+
+
+def seal_damaged(working: Path, wanted: Path) -> tuple[Path, Path]:
+    """Seal what can be read. Returns where the run is, and where the journal is kept."""
+    with salvaged(working, wanted) as remains:
+        sealed = _write_somewhere(remains, working, wanted)
+    kept = paths.keep_damaged_journal(working, sealed)
+    _tidy(working, wanted, sealed)
+    return sealed, kept
+
+
+def _write_somewhere(journal: StoredRun, working: Path, wanted: Path) -> Path:
     for target in dict.fromkeys([wanted, working]):
         try:
-            sealed = _write(journal, target)
+            return _write(journal, target)
         except (OSError, RuntimeError) as error:
             cause = error
-        else:
-            ours = paths.working_path(wanted) == working  # the name may have passed to another run
-            paths.remove_journal(working)
-            if ours:
-                paths.remove_journal(wanted)  # left behind, if its folder vanished and came back
-                with suppress(OSError):
-                    paths.pointer_path(wanted).unlink()
-            return sealed
     raise RunFileError(
         f"{wanted} could not be sealed ({cause}). Its scans are safe in {paths.journal_path(working)}. "
         f'Free some disk space, then run: thermorig recover "{working}"'
     )
 
 
-def _write(journal: JournalRun, path: Path) -> Path:
+def _tidy(working: Path, wanted: Path, sealed: Path) -> None:
+    paths.remove_origin(working)
+    if working != wanted and is_left_behind(wanted, sealed):
+        paths.remove_journal(wanted)
+    if working in (wanted, paths.pointed_to(wanted)):  # otherwise the name has passed to another run
+        with suppress(OSError):
+            paths.pointer_path(wanted).unlink()
+
+
+def _write(journal: StoredRun, path: Path) -> Path:
     partial = paths.partial_path(path)
     try:
         if _holds(path, journal):  # an earlier attempt got this far
@@ -60,7 +81,7 @@ def _write(journal: JournalRun, path: Path) -> Path:
             partial.unlink()
 
 
-def _holds(path: Path, journal: JournalRun) -> bool:
+def _holds(path: Path, journal: StoredRun) -> bool:
     """Whether `path` is a sealed run with all that is in the journal."""
 
     def outline(run: StoredRun) -> object:

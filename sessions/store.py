@@ -4,15 +4,17 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import Timeout
 
-from sessions import disks, paths
+from sessions import disks, locating, paths
 from sessions.hdf5 import SealedRun
 from sessions.journal import JournalRun, JournalWriter
 from sessions.reader import StoredRun
-from sessions.records import Ending, Header, Record, RunFileError
-from sessions.sealing import seal
+from sessions.records import DamagedJournalError, Ending, Header, Record, RunFileError
+from sessions.salvage.losses import losses_of
+from sessions.sealing import seal, seal_damaged
 
 _OTHER_KINDS = (".csv", ".txt", ".xls", ".xlsx", ".html", ".pdf", ".toml", ".json")
 
@@ -21,7 +23,7 @@ class RunWriter:
     """A run that is being recorded.
 
     Its journal lies beside it. Where that would not be safe, or the folder vanishes, the journal is kept
-    in `spare`, a folder on this PC. A small file beside the run says where that is.
+    in `spare`, a folder on this PC. A small file at each end says where the other is.
     """
 
     def __init__(
@@ -33,16 +35,19 @@ class RunWriter:
         self.worry: str | None = None  # about its folder; no scan is at risk
         self._absolute = path.absolute()
         self._spare = spare and spare / f"{path.stem}_{header.run_id[:8]}.h5"
-        self._working = paths.working_path(self._absolute)
+        self._working = locating.newest_journal(self._absolute) or self._absolute
         if self._spare and not resume and not disks.suits_a_journal(path.parent):
             self._working = self._spare
         self._lock = paths.writer_lock(self._working)
         try:
-            for folder in (path.parent, self._working.parent):
-                folder.mkdir(parents=True, exist_ok=True)
+            if not resume:  # a resumed run can do without a folder that is still gone
+                for folder in (path.parent, self._working.parent):
+                    folder.mkdir(parents=True, exist_ok=True)
             self._lock.acquire(timeout=1)
             if self._spare and not resume:
                 paths.write_pointer(self._absolute, self._spare)
+            if self._working != self._absolute and not resume:
+                paths.write_origin(self._working, self._absolute)
             self._journal = JournalWriter(self._working, header, resume=resume)
         except OSError as error:
             if self._lock.is_locked:
@@ -76,12 +81,23 @@ class RunWriter:
         if self._spare is None or (self._working == self._spare and paths.journal_path(self._spare).exists()):
             raise OSError("there is no other place for its journal")
         self._spare.parent.mkdir(parents=True, exist_ok=True)
-        self._journal.move(self._spare)
-        paths.release(self._lock)
+        paths.write_origin(self._spare, self._absolute)
+        lock = paths.writer_lock(self._spare)
+        if self._working == self._spare:
+            paths.release(self._lock)  # its file has gone with the journal
+            self._lock = lock
+        lock.acquire(timeout=1)  # first, so that nobody takes the copy for an interrupted run
+        try:
+            self._journal.move(self._spare)
+        except OSError:
+            paths.remove_origin(self._spare)
+            if lock is not self._lock:
+                paths.release(lock)
+            raise
         if self._working != self._spare:
             paths.remove_journal(self._working)
-        self._working, self._lock = self._spare, paths.writer_lock(self._spare)
-        self._lock.acquire(timeout=1)
+            paths.release(self._lock)
+        self._working, self._lock = self._spare, lock
         self.look_after_folder()
 
     def seal(self, ending: Ending) -> Path:
@@ -100,6 +116,7 @@ class RunWriter:
         """For a run that is being made from another file, and could not be finished."""
         self._journal.close()
         paths.remove_journal(self._working)
+        paths.remove_origin(self._working)
         paths.pointer_path(self._absolute).unlink(missing_ok=True)
         paths.release(self._lock)
 
@@ -118,6 +135,11 @@ def refuse_taken(path: Path) -> None:
             f'{path} would hold a run, which is an HDF5 file. Give a name that ends in ".h5". '
             '"thermorig export" and "thermorig report" make other kinds of file from it.'
         )
+    if taken and not os.path.lexists(path) and paths.moved_from(path):
+        raise RunFileError(
+            f"{path} is the name of a run that is not yet sealed, and a run is never overwritten. "
+            f'Choose another name. If that run was interrupted, seal it with: thermorig recover "{path}"'
+        )
     if taken:
         raise RunFileError(f"{path} already exists, and a run is never overwritten. Choose another name.")
 
@@ -133,37 +155,54 @@ def refuse_short_of_space(path: Path, needed_bytes: float) -> None:
 
 def read_run(given: Path) -> StoredRun:
     path = paths.run_path(given)
-    if not os.path.isfile(path) and (working := _unsealed(path)):  # noqa: PTH113 (never raises)
-        try:
-            return JournalRun(working, path)
-        except RunFileError:
-            if not path.is_file():  # otherwise it was sealed just now
-                raise
+    if not os.path.isfile(path):  # noqa: PTH113 (never raises)
+        if sealed := locating.sealed_elsewhere(path):
+            return SealedRun(sealed)
+        if working := locating.newest_journal(path):
+            try:
+                return JournalRun(working, path)
+            except RunFileError:
+                if not os.path.isfile(path):  # noqa: PTH113 (otherwise it was sealed just now)
+                    raise
     if os.path.isdir(path):  # noqa: PTH112
         raise RunFileError(f"{path} is a folder. Name one of the .h5 files in it.")
     if not os.path.isfile(path):  # noqa: PTH113
-        raise RunFileError(
-            f'There is no run at {path}. Check the name; runs go to the folder "runs" by default.'
-        )
+        advice = 'Check the name; runs go to the folder "runs" by default.'
+        advice += "".join(f' Did you mean "{other}"?' for other in locating.namesakes(path))
+        raise RunFileError(f"There is no run at {path}. {advice}")
     return SealedRun(path)
 
 
 def unsealed_runs(folder: Path) -> Iterator[StoredRun]:
-    """Those that are live or were interrupted, newest first."""
-    for path in sorted(
-        {paths.run_path(file) for file in folder.glob(f"*{paths.JOURNAL_SUFFIX}*")}, reverse=True
-    ):
-        with suppress(RunFileError):
-            if _unsealed(path) and not (run := read_run(path)).sealed:
-                yield run
+    """Those that are live or were interrupted, newest first. A damaged one may be the one wanted, so it raises."""
+    for path in locating.unsealed_in(folder):
+        try:
+            run = read_run(path)
+        except DamagedJournalError:
+            raise
+        except RunFileError:
+            continue
+        if not run.sealed:
+            yield run
 
 
-def recover(given: Path) -> tuple[Path, bool]:
-    """Seal a run that was interrupted. Returns where it is, and whether there was anything to do."""
+class Recovery(NamedTuple):
+    path: Path
+    sealed_now: bool
+    damaged_journal: Path | None = None  # where it is kept
+
+    def warnings(self) -> list[str]:
+        """What the run lacks, if its journal was damaged."""
+        kept = [f"The damaged journal is kept as {self.damaged_journal}."] if self.damaged_journal else []
+        return [*losses_of(read_run(self.path)), *kept]
+
+
+def recover(given: Path) -> Recovery:
+    """Seal a run that was interrupted, or as much of it as can be read."""
     path = paths.run_path(given)
-    working = _unsealed(path)
+    working = None if locating.sealed_elsewhere(path) else locating.newest_journal(path)
     if working is None:
-        return read_run(path).path, False
+        return Recovery(read_run(path).path, False)
     lock = paths.writer_lock(working)
     try:
         lock.acquire(timeout=1)
@@ -174,21 +213,9 @@ def recover(given: Path) -> tuple[Path, bool]:
             f"{path.parent} cannot be written. Copy the run's files to a folder that can."
         ) from error
     try:
-        return seal(working, path), True
+        return Recovery(seal(working, path), True)
+    except DamagedJournalError:
+        sealed, kept = seal_damaged(working, path)
+        return Recovery(sealed, True, kept)
     finally:
         paths.release(lock)
-
-
-def _unsealed(path: Path) -> Path | None:
-    """The path beside which the run's journal lies, if it has one."""
-    if not path.name:
-        return None
-    working = paths.working_path(path)
-    if os.path.isfile(paths.journal_path(working)):  # noqa: PTH113
-        return working
-    if working != path and not path.is_file():
-        raise RunFileError(
-            f"{path} is not yet sealed, and its journal is on the PC that recorded it, in {working.parent}. "
-            "Open or recover it there."
-        )
-    return None

@@ -165,16 +165,20 @@ def show(
 
 @app.command()
 def recover(run: RunFile) -> None:
-    """Seal a run that was interrupted."""
+    """Seal a run that was interrupted. If its journal is damaged, save all that can be read."""
+    from daq_app import words
+    from daq_app.cli.output import say
     from sessions import store
 
-    path, sealed_now = store.recover(run)
-    scans = store.read_run(path).scan_count
+    recovery = store.recover(run)
+    scans = words.count(store.read_run(recovery.path).scan_count, "scan")
     print(
-        f"Recovered {scans} scans into {path}."
-        if sealed_now
-        else f"{path} is already sealed, with {scans} scans."
+        f"Recovered {scans} into {recovery.path}."
+        if recovery.sealed_now
+        else f"{recovery.path} is already sealed, with {scans}."
     )
+    for warning in recovery.warnings():
+        say(warning, "yellow")
 
 
 @app.command()

@@ -8,7 +8,8 @@ import pytest
 
 from daq_app.replay.reanalysis import reanalyse
 from daq_app.rig.load import load_rig
-from sessions.store import read_run, recover
+from sessions.records import Event, Scan
+from sessions.store import RunWriter, read_run, recover
 
 HERE = Path(__file__).parent
 
@@ -18,10 +19,12 @@ def test_a_rig_file():
     assert (list(rig.units), len(rig.plans["short"])) == (["T_base", "flow", "heater", "rise"], 3)
 
 
-@pytest.mark.parametrize("name", ["run-1.h5", "journal-1.h5.journal"])
+@pytest.mark.parametrize("name", ["run-1.h5", "journal-1.h5.journal", "journal-2.h5.journal"])
 def test_a_run_and_a_journal(name):
     shutil.copy(HERE / name, name)
-    run = read_run(recover(Path(name))[0])
+    recovery = recover(Path(name))
+    assert not recovery.warnings()
+    run = read_run(recovery.path)
     scans = list(run.scans())
     assert (run.header.title, run.header.simulated, len(scans)) == ("Format 1", True, 7)
     # 200 W into 750 J/K with a time constant of 300 s, seen through a sensor that lags by 3 s.
@@ -34,3 +37,14 @@ def test_a_run_and_a_journal(name):
     assert "heater set to 2.5 V by the plan" in [event.text for event in run.events]
     again = reanalyse(run, None, Path("again.h5"))
     assert again.points[0].values["rise"].value == pytest.approx(run.points[0].values["rise"].value, abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["journal-1.h5", "journal-2.h5"])
+def test_a_journal_can_be_carried_on(name):
+    shutil.copy(HERE / f"{name}.journal", f"{name}.journal")
+    before = read_run(Path(name))
+    values, note = {column.name: 1.0 for column in before.header.columns}, Event(70.0, "note", "more")
+    writer = RunWriter(Path(name), before.header, resume=True)
+    writer.append([Scan(7, 70.0, 0.0, values, {}), note])
+    run = read_run(writer.seal("stopped"))
+    assert (list(run.scans())[7].values, run.events, run.ended) == (values, [*before.events, note], "stopped")

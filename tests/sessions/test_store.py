@@ -74,7 +74,7 @@ def test_a_seal_that_does_not_verify_keeps_the_journal(monkeypatch):
         patch.setattr(sealing, "write_run", write_wrongly)
         written().seal("completed")
     assert not RUN.exists()
-    assert recover(RUN) == (RUN, True)
+    assert recover(RUN) == (RUN, True, None)
     assert list(read_run(RUN).scans())[1].values["T"] == 21
 
 
