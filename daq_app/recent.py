@@ -2,13 +2,21 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
-from daq_app.home import home, spare_folder
+from daq_app.home import home
+from sessions.locating import unsealed_in, unsealed_on_this_pc
+from sessions.paths import run_path
 from sessions.reader import StoredRun
-from sessions.records import RunFileError
-from sessions.store import read_run, unsealed_runs
+from sessions.records import DamagedJournalError, RunFileError
+from sessions.store import read_run
 
 _MOST = 60
+
+
+class Recent(NamedTuple):
+    runs: list[StoredRun]
+    damaged: list[Path]  # runs that cannot be opened until they are recovered
 
 
 def remember(path: Path) -> None:
@@ -19,13 +27,26 @@ def remember(path: Path) -> None:
 
 
 def recent_runs(folder: Path) -> list[StoredRun]:
+    return find_recent(folder).runs
+
+
+def find_recent(folder: Path) -> Recent:
     """Those remembered and those in `folder`: first any that wait to be recovered, then the newest."""
-    runs = {run.header.run_id: run for place in (spare_folder(), folder) for run in unsealed_runs(place)}
-    for path in dict.fromkeys([*map(Path, _remembered()), *sorted(folder.absolute().glob("*.h5"))[-_MOST:]]):
-        with suppress(RunFileError):
+    folder = folder.absolute()
+    listed = [*unsealed_on_this_pc(), *unsealed_in(folder), *map(Path, _remembered())]
+    runs, damaged = {}, {}
+    for path in dict.fromkeys(map(run_path, [*listed, *sorted(folder.glob("*.h5"))[-_MOST:]])):
+        try:
             run = read_run(path)
             runs[run.header.run_id] = run
-    return sorted(runs.values(), key=lambda run: (not run.sealed, run.header.started_utc), reverse=True)
+        except DamagedJournalError:
+            damaged[path.resolve()] = path
+        except RunFileError:
+            continue
+    return Recent(
+        sorted(runs.values(), key=lambda run: (not run.sealed, run.header.started_utc), reverse=True),
+        list(damaged.values()),
+    )
 
 
 def _list_file() -> Path:

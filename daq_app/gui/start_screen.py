@@ -22,11 +22,12 @@ from daq_app.gui import style
 from daq_app.gui.page import Navigator, Page, settings
 from daq_app.gui.run_actions import RunActions
 from daq_app.gui.worker import EXPECTED, Job
-from daq_app.recent import recent_runs
+from daq_app.recent import Recent, find_recent
 from daq_app.replay.reprocessing import rig_of
 from daq_app.rig.files import template_names, write_new_rig
 from daq_app.rig.load import load_rig
 from sessions.reader import StoredRun
+from sessions.salvage.losses import losses_of
 from sessions.store import recover
 
 _RIG_FILES = "Rig files (*.toml);;All files (*)"
@@ -36,6 +37,7 @@ class StartScreen(Page):
     def __init__(self, window: Navigator) -> None:
         super().__init__(window, "thermorig")
         self.runs: list[StoredRun] = []
+        self.damaged: list[Path] = []  # their rows come first
         self._listing, self._recovering = Job(self), Job(self)
         self._listing.ended.connect(self._list)
         self._recovering.ended.connect(self._recovered)
@@ -78,7 +80,7 @@ class StartScreen(Page):
         self.table = style.TextTable(["Started", "Rig", "Scans", "Points", "State", "File"], numeric=(2, 3))
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.table.itemSelectionChanged.connect(self._enable_buttons)
-        self.table.cellDoubleClicked.connect(lambda row: window.open_stored(self.runs[row].path))
+        self.table.cellDoubleClicked.connect(lambda row: window.open_stored(self._paths[row]))
         self.hint = style.label(wrap=True)
         self.saved = RunActions(self, lambda: [run.path for run in self.chosen])
         self.recover_button = style.button("Recover", self._recover)
@@ -95,11 +97,19 @@ class StartScreen(Page):
         layout.setContentsMargins(20, 12, 20, 16)
         self.setLayout(layout)
         self._enable_buttons()
-        self._listing.start(lambda _: recent_runs(RUNS_FOLDER))
+        self._listing.start(lambda _: find_recent(RUNS_FOLDER))
 
     @property
     def chosen(self) -> list[StoredRun]:
-        return [self.runs[index.row()] for index in self.table.selectionModel().selectedRows()]
+        return [self.runs[row - len(self.damaged)] for row in self._chosen_rows if row >= len(self.damaged)]
+
+    @property
+    def _chosen_rows(self) -> list[int]:
+        return [index.row() for index in self.table.selectionModel().selectedRows()]
+
+    @property
+    def _paths(self) -> list[Path]:
+        return [*self.damaged, *(run.path for run in self.runs)]
 
     def stop_and_wait(self) -> None:
         for job in (self._listing, self._recovering, self.saved.job):
@@ -114,63 +124,81 @@ class StartScreen(Page):
 
         return style.button(text, attempt, shortcut)
 
-    def _list(self, runs: list[StoredRun] | None, problem: str | None) -> None:
-        self.runs = runs or []
-        self.table.setRowCount(len(self.runs))
-        for number, run in enumerate(self.runs):
+    def _list(self, recent: Recent | None, problem: str | None) -> None:
+        self.table.clearSelection()
+        self.runs, self.damaged = recent or Recent([], [])
+        self.table.setRowCount(len(self._paths))
+        for number, path in enumerate(self.damaged):
+            self.table.set_row(number, [*[words.MISSING] * 4, "⚠ damaged: needs recovering", path.name])
+        for number, run in enumerate(self.runs, len(self.damaged)):
             header = run.header
-            state = run.ended if run.sealed else "⚠ needs recovering" if run.ended else "recording now"
             title = (
                 header.title[:40]
                 + ", calibration" * bool(header.details.get("calibrating"))
                 + " (simulated)" * header.simulated
             )
             cells = [words.local_time(header.started_utc), title, str(run.scan_count), str(len(run.points))]
-            self.table.set_row(number, [*cells, str(state), run.path.name])
+            self.table.set_row(number, [*cells, _state(run), run.path.name])
         self.table.selectRow(0)
         self._filter(self.search.text())
-        if waiting := sum(bool(run.ended) and not run.sealed for run in self.runs):
+        if self.damaged:
+            problem = (
+                f"The journal of {words.listing([path.name for path in self.damaged])} is damaged. "
+                "Press Recover to save all that can still be read."
+            )
+        elif waiting := sum(bool(run.ended) and not run.sealed for run in self.runs):
             problem = (
                 f"{words.count(waiting, 'run')} ended abruptly, with no scan lost. Press Recover or Resume."
             )
-        if problem:
+        if problem and self.banner.isHidden():  # what a recovery has just said must stay to be read
             self.announce(problem, "waiting")
         self._enable_buttons()
 
     def _filter(self, text: str) -> None:
-        for number, run in enumerate(self.runs):
+        for number, run in enumerate(self.runs, len(self.damaged)):
             facts = [self.table.cell(number, place) for place in range(self.table.columnCount())]
             facts += [str(run.header.details.get(key, "")) for key in ("operator", "notes")]
             facts += [event.text for event in run.events if event.kind == "note"]
             self.table.setRowHidden(
                 number, not all(word in " ".join(facts).casefold() for word in text.casefold().split())
             )
-        if any(self.table.isRowHidden(index.row()) for index in self.table.selectionModel().selectedRows()):
+        if any(map(self.table.isRowHidden, self._chosen_rows)):
             self.table.clearSelection()
 
     def _enable_buttons(self) -> None:
-        chosen = self.chosen
-        self.saved.setEnabled(bool(chosen))
-        interrupted = len(chosen) == 1 and bool(chosen[0].ended) and not chosen[0].sealed
+        chosen, alone = self.chosen, len(self._chosen_rows) == 1
+        damaged = len(chosen) < len(self._chosen_rows)
+        self.saved.setEnabled(bool(chosen) and not damaged)
+        interrupted = alone and not damaged and bool(chosen[0].ended) and not chosen[0].sealed
         why_not = why_not_resumable(chosen[0]) if interrupted else None
-        self.recover_button.setVisible(interrupted)
+        self.recover_button.setVisible(interrupted or (alone and damaged))
         self.resume_button.setVisible(interrupted and not why_not)
-        self.hint.setText(
-            f"This {why_not}"
-            if why_not
-            else "Ctrl-click several runs to compare them in one report."
-            if self.runs
-            else "Runs will be listed here."
-        )
+        if damaged:
+            self.hint.setText("A damaged run can be recovered, but not resumed.")
+        elif why_not:
+            self.hint.setText(f"This {why_not}")
+        elif self.runs:
+            self.hint.setText("Ctrl-click several runs to compare them in one report.")
+        else:
+            self.hint.setText("Runs will be listed here.")
 
     def _recover(self) -> None:
-        path = self.chosen[0].path
-        self.announce("Sealing…", "waiting")
-        self._recovering.start(lambda _: recover(path)[0])
+        path = self._paths[self._chosen_rows[0]]
 
-    def _recovered(self, path: Path | None, problem: str | None) -> None:
-        self.announce(problem or f"Recovered {path}", "bad" if problem else "good")
-        self._listing.start(lambda _: recent_runs(RUNS_FOLDER))
+        def work(tell: Callable[[str], None]) -> tuple[Path, list[str]]:
+            recovery = recover(path)
+            return recovery.path, recovery.warnings()
+
+        self.announce("Sealing…", "waiting")
+        self._recovering.start(work)
+
+    def _recovered(self, result: tuple[Path, list[str]] | None, problem: str | None) -> None:
+        if result:
+            path, warnings = result
+            self.announce("\n".join([f"Recovered {path}", *warnings]), "waiting" if warnings else "good")
+        else:
+            self.announce(problem)
+        self._listing.start(lambda _: find_recent(RUNS_FOLDER))
 
     def _resume(self) -> None:
         stored = self.chosen[0]
@@ -215,6 +243,12 @@ class StartScreen(Page):
             path = Path(name if name.endswith(".toml") else f"{name}.toml")
             write_new_rig(path, self.template.currentText())
             self.navigator.open_setup(path)
+
+
+def _state(run: StoredRun) -> str:
+    if not run.sealed:
+        return "⚠ needs recovering" if run.ended else "recording now"
+    return f"{run.ended}, was damaged" if losses_of(run) else str(run.ended)
 
 
 def _heading(text: str) -> QLabel:
