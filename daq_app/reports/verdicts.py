@@ -12,6 +12,7 @@ from daq_app.reports.document import Notice, Tone
 from daq_app.reports.samples import Sample, Source
 from daq_app.reports.thinning import Traces
 from sessions.reader import StoredRun
+from sessions.salvage.losses import losses_of
 
 _ORDER: tuple[Tone, ...] = ("bad", "warning", "good", "info")
 _MOST_TRIPS = 3
@@ -86,9 +87,12 @@ def missing_readings(run: StoredRun, traces: Traces) -> list[Notice]:
 
 
 def _ending(run: StoredRun) -> list[Notice]:
-    found = []
+    losses = losses_of(run)
+    found = [Notice(text, "bad") for text in losses]
     if run.ended in _ENDINGS:
         text, tone = _ENDINGS[run.ended]
+        if losses and run.ended == "interrupted":
+            text = "The run was interrupted."
         if run.ended == "failed":
             text = next((event.text for event in reversed(run.events) if event.kind == "end"), text)
         if run.ended and not run.sealed:
