@@ -158,12 +158,12 @@ class JournalRun(StoredRun):
 
     sealed = False
 
-    def __init__(self, run: Path, known_as: Path, *, locked: bool = False) -> None:
-        """The journal lies beside `run`. If `locked`, the caller holds the writer's lock, and is not writing."""
+    def __init__(self, run: Path, known_as: Path, *, sealing: bool = False) -> None:
+        """The journal lies beside `run`. Whoever is `sealing` it holds the writer's lock, but is not recording."""
         self.path = known_as
         self._journal = journal_path(run)
         self._run_id = ""
-        live = not locked and is_being_written(run)
+        live = not sealing and is_being_written(run)
         if not live:
             self._refuse_damaged_log()
         with self._connect() as db:
@@ -183,7 +183,7 @@ class JournalRun(StoredRun):
             self.points = with_exclusions(points, self.events)
             if not live and db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
                 raise self._damaged("its pages do not fit together")
-        if not live:
+        if not live and not sealing:  # which reads every scan anyway
             for _ in self.blocks([]):
                 pass
 

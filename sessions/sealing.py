@@ -18,7 +18,7 @@ from sessions.salvage.run import salvaged
 def seal(working: Path, wanted: Path) -> Path:
     """Seal the journal that lies beside `working` into `wanted` or, failing that, into `working`."""
     try:
-        journal = JournalRun(working, wanted, locked=True)
+        journal = JournalRun(working, wanted, sealing=True)
     except DamagedJournalError:
         raise
     except RunFileError as error:  # reading it needs a little room too
