@@ -371,7 +371,7 @@ class Controller:
     def _release(self) -> None:
         cuts, held_s = self._is_cut_by_a_hold(), self.log.now - self.state.since_s
         self.log.add(
-            "hold-over", f"The hold is over after {held_s:.1f} s, and the run goes on", {"restart": cuts}
+            "hold-over", f"The hold is over after {held_s:z.1f} s, and the run goes on", {"restart": cuts}
         )
         self.settled &= not cuts
         if self._point_asked is not None and not self.runner.takes_a_point:

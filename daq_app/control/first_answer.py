@@ -1,12 +1,14 @@
 """Until a rig has been seen to answer its heater, it is held to the slowest answer that its keys allow."""
 
 import math
+from collections import deque
 
 from daq_app.control.trace import Trace
 from daq_app.rig.model import Heating
 
 _LEAST_SHARE = 0.03  # of full power: less may give too little to see, however long it lasts
 _SIGMAS = 2.5
+_LEAST_SEEN_K = 0.1
 _DRIFT_K_PER_S = 3e-4  # of the room, or of a load that is not quite at its temperature
 _WARMEST_ROOM_DEGC = 26.0
 _WARM_START_K = 40.0  # a load that starts this far above that may need nearly all of the power to stay there
@@ -20,10 +22,12 @@ class FirstAnswer:
         self._lead_s = heating.within_s / 3  # for the heat to reach the sensor
         self._start = _Mean()  # of the readings before any heat
         self._heated = False
+        self._highest, self._raised_by = -math.inf, 0.0  # the most power under which it has been seen to rise
         self._recent = math.nan
         self._recent_weight = 1.0
         self._since_s = self._powered_s = time_s
-        self._heat_s = 0.0
+        self._on_its_way: deque[tuple[float, float]] = deque()  # heat, in seconds of full power, by its time
+        self._arrived_s = 0.0
         self._baseline = _Mean()
 
     def take(self, time_s: float, seconds: float, trace: Trace, share: float, held: bool) -> None:
@@ -37,13 +41,17 @@ class FirstAnswer:
         self._heated |= share > 0
         if not (self._heated and self._start.count):
             self._start.add(trace.value, most=20)
+        if trace.smooth - self._highest >= max(trace.step / 2, trace.noise, _LEAST_SEEN_K):
+            self._highest, self._raised_by = trace.smooth, max(self._raised_by, share)
         self.flat_s = 0.0
         if share <= self._holding_share(trace) or (held and not trace.repeats):
-            if not self._heat_s or time_s - self._powered_s > self._lead_s:
+            if not self._on_its_way or time_s - self._powered_s > self._lead_s:
                 self._restart(time_s)
             return
         self._powered_s = time_s
-        self._heat_s += share * seconds
+        self._on_its_way.append((time_s, share * seconds))
+        while time_s - self._on_its_way[0][0] > self._lead_s:
+            self._arrived_s += self._on_its_way.popleft()[1]
         waited_s = time_s - self._since_s
         if waited_s <= self._lead_s or not self._baseline.count:
             self._baseline.add(trace.value)
@@ -51,7 +59,7 @@ class FirstAnswer:
         rise = self._recent - self._baseline.value
         scatter = trace.noise * math.sqrt(1 / self._baseline.count + weight / 2)
         unseen = max(trace.step, _SIGMAS * scatter + min(_DRIFT_K_PER_S * waited_s, heating.least_rise))
-        due = heating.least_rise / 2 * self._heat_s * (1 - self._lead_s / waited_s) / heating.within_s
+        due = heating.least_rise / 2 * self._arrived_s / heating.within_s
         if abs(rise) > 2 * unseen + heating.least_rise / 2:  # it is moving, so watch it afresh
             self._restart(time_s)
         elif waited_s >= heating.within_s and max(rise, 0) + unseen < due:
@@ -60,13 +68,19 @@ class FirstAnswer:
     def _holding_share(self, trace: Trace) -> float:
         """Flat is as it should be at a power that may be only just holding the load where it is."""
         warm = (self._recent - _WARMEST_ROOM_DEGC) / _WARM_START_K
-        rise = self._recent - self._start.value - _SIGMAS * trace.noise / math.sqrt(self._start.count)
-        well_cooled = (rise + trace.step) / (2 * self._heating.least_rise) if rise > 0.1 else 0.0
+        blur = _SIGMAS * trace.noise / math.sqrt(self._start.count)
+        rise, well_cooled = self._recent - self._start.value - blur, 0.0
+        if rise > _LEAST_SEEN_K:
+            unseen = 1.5 * max(trace.step, blur, _LEAST_SEEN_K)
+            well_cooled = min(
+                (rise + unseen) / (2 * self._heating.least_rise), self._raised_by * (1 + unseen / rise)
+            )
         return max(_LEAST_SHARE, min(warm, _MOST_HOLDING_SHARE), well_cooled)
 
     def _restart(self, time_s: float) -> None:
         self._since_s = self._powered_s = time_s
-        self._heat_s = 0.0
+        self._on_its_way.clear()
+        self._arrived_s = 0.0
         self._baseline = _Mean()
 
 

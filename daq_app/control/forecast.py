@@ -1,55 +1,65 @@
 """Where a heated load should be, going by its response and by the last reading that could be believed."""
 
-import math
 from collections import deque
 from collections.abc import Hashable
+from dataclasses import dataclass
 
 from daq_app.control.response import Response, Sample
 from daq_app.control.trace import Trace
 
 _LEAST_GAP_K = 8.0
 _GAP_SHARE = 0.12  # of the rise above the room: a room and a fit both wander
-_LOST_SHARE = 2 / 3
+_LEAST_SHARE_OF_RISE = 1 / 3  # of what is expected
+_CLIMBED_BACK = 2 / 3
 _COOLING_MAY_GROW = 3.0  # times, unannounced
 _ANNOUNCED_GROWTH = 10.0  # times that again, when a fan or the like has been changed
-_RECENT, _REMEMBERED = 4, 24  # checkpoints
+_FIT_ERROR = 0.3  # of the rate
+_CHILL_K = 5.0
+_REMEMBERED, _TO_MEASURE = 24, 12  # checkpoints
+_MOST_SURROUNDINGS = 100
 
 
 class Forecast:
-    """`Sample.heat_s` is here the heat that has had time to reach the sensor."""
+    """A rise is believed, as no dead sensor rises. A fall is believed only if the load could cool that fast.
 
-    def __init__(self, response: Response, now: Sample, least_full_rise: float) -> None:
+    `Sample.heat_s` is here the heat that has had time to reach the sensor.
+    """
+
+    def __init__(self, response: Response, now: Sample, share: float, least_full_rise: float) -> None:
+        """`share` is the power under which it has risen to `now`."""
         self.response = response  # with the loss as it was when the reading was last believed
         self.expected = now.temperature  # carried forward from then
         self.if_frozen = now.temperature  # carried forward from when it last changed at all
         self._least_full_rise = least_full_rise
-        self._now = self._believed = now
+        self._now = now
+        self._believed = self._lowest = now.temperature  # the second, since the first
+        self._floor = now.temperature  # where the fastest cooling would have brought it
+        self._fell_too_fast = False
         self._changed_s = now.time_s
+        self._checkpoints = deque([now], maxlen=_REMEMBERED)  # one for each visible amount of heat or change
         self._latest_loss = response.loss
-        self._most_loss = 0.0
-        self._limit_loss(response.loss, 1 / max(now.temperature - response.room, least_full_rise))
-        self._checkpoints = deque([now], maxlen=_REMEMBERED)
-        self._unsure_for = 0  # checkpoints, after a change to the cooling
-        self._unseen_loss: float | None = None  # from before that change
+        self._most_loss = self._loss_limit(1 / max(self._rise, least_full_rise))
         self._losses: dict[Hashable, float] = {}  # by the surroundings in which each was seen
+        self._announced: _Announcement | None = None
+        self._rose_at_share = share
 
     def tolerance(self, trace: Trace, share: float) -> float:
-        response = self.response
-        timing = response.rate * share * (2 + response.delay_s / 3)
-        return max(_LEAST_GAP_K, 6 * trace.blur, _GAP_SHARE * (trace.smooth - response.room)) + timing
+        timing = self.response.rate * share * (2 + self.response.delay_s / 3)
+        return max(_LEAST_GAP_K, 6 * trace.blur, _GAP_SHARE * self._rise) + timing
 
-    def has_lost_its_rise(self, reading: float) -> bool:
-        return self.expected - reading > _LOST_SHARE * (self.expected - self.response.room)
+    @property
+    def has_lost_its_rise(self) -> bool:
+        return self._rise < _LEAST_SHARE_OF_RISE * (self.expected - self.response.room)
 
     def believe(self) -> None:
         """Take the reading as it stands, and forget how it got there."""
-        self.expected = self.if_frozen = self._now.temperature
-        self._believed = self._now
+        self._anchor()
+        self.if_frozen = self._now.temperature
         self._checkpoints = deque([self._now], maxlen=_REMEMBERED)
 
     def surroundings_change(self, old: Hashable, new: Hashable) -> None:
         self._losses[old] = self._latest_loss
-        if len(self._losses) > 100:
+        if len(self._losses) > _MOST_SURROUNDINGS:
             del self._losses[next(iter(self._losses))]
         self._latest_loss = self._losses.get(new, self._latest_loss)
         self.response = self.response._replace(loss=self._latest_loss)
@@ -57,76 +67,116 @@ class Forecast:
         self.expect_other_cooling()
 
     def expect_other_cooling(self) -> None:
-        if not self._unsure_for:
-            self._unseen_loss = self._most_loss
-        self._unsure_for = _REMEMBERED
+        """That excuses what comes next, and nothing that has gone before."""
+        if not (
+            self._fell_too_fast or self.expected - self._now.temperature > self._rise / 2 + _LEAST_GAP_K / 2
+        ):
+            most = self._announced.most_loss if self._announced else _ANNOUNCED_GROWTH * self._most_loss
+            twice_full_power = 2 * self.response.rate / max(self._rise, _LEAST_GAP_K)
+            self._announced = _Announcement(self._now.time_s, max(most, twice_full_power))
 
     def take(self, now: Sample, trace: Trace) -> bool:
         """Returns whether the reading has risen, as a live one would."""
-        before, self._now, response = self._now, now, self.response
-        if now.temperature < response.room:
-            # A chilled coolant may be colder still than the load that it holds down.
-            chilled = self._unsure_for and now.temperature < response.room - 2 * trace.blur
-            response = self.response = response._replace(room=now.temperature - 5 * bool(chilled))
+        before, self._now = self._now, now
+        self._lowest = min(self._lowest, now.temperature)
+        if self._rise < 0:
+            chilled = self._announced and self._rise < -2 * trace.blur  # by a coolant that is colder still
+            self.response = self.response._replace(room=now.temperature - (_CHILL_K if chilled else 0))
+        response = self.response
         heat_s, seconds = now.heat_s - before.heat_s, now.time_s - before.time_s
         self.expected = response.next(self.expected, heat_s, seconds)
         if trace.repeats:
-            frozen = Response(response.rate, self._latest_loss, response.delay_s, response.room)
-            self.if_frozen = frozen.next(self.if_frozen, heat_s, seconds)
+            self.if_frozen = response._replace(loss=self._latest_loss).next(self.if_frozen, heat_s, seconds)
         else:
             self.if_frozen, self._changed_s = now.temperature, now.time_s
-        last = self._checkpoints[-1]
-        due = now.time_s - last.time_s >= max(response.delay_s / 4, 1.0)
-        if due and self._flux(last) >= trace.blur:
-            self._checkpoints.append(now)
-            self._unsure_for -= self._unsure_for > 0 and self._changed_s > last.time_s
-        if self._changed_s < now.time_s:
-            return False
-        return self._weigh(now, trace)
+        self._floor -= (self._floor - response.room) * min(self._loss_allowed * seconds, 1)
+        self._floor = max(self._floor, now.temperature)
+        if self._floor - now.temperature > 2 * trace.blur:
+            self._fell_too_fast, self._announced = True, None
+        elif self.expected - now.temperature < trace.blur:
+            self._fell_too_fast = False
+        self._note_checkpoint(trace.blur)
+        return not trace.repeats and self._weigh(trace)
 
-    def _weigh(self, now: Sample, trace: Trace) -> bool:
+    @property
+    def _rise(self) -> float:
+        return self._now.temperature - self.response.room
+
+    @property
+    def _loss_allowed(self) -> float:
+        return self._announced.most_loss if self._announced else self._most_loss
+
+    def _note_checkpoint(self, blur: float) -> None:
+        now, last, delay_s = self._now, self._checkpoints[-1], self.response.delay_s
+        if now.time_s - last.time_s < max(delay_s / 4, 1.0) or self._flux(last) < blur:
+            return
+        self._checkpoints.append(now)
+        if announced := self._announced:
+            announced.checkpoints += self._changed_s > last.time_s
+            if announced.checkpoints >= _TO_MEASURE and now.time_s - announced.time_s >= 5 * delay_s:
+                self._announced = None
+
+    def _weigh(self, trace: Trace) -> bool:
         """Learn from a reading that has changed, if the load could really have done that."""
-        room, blur = self.response.room, trace.blur
-        oldest = self._checkpoints[0]
-        measured = self._flux(oldest) >= 6 * blur and now.time_s - oldest.time_s >= 2 * self.response.delay_s
-        loss = self._loss_since(oldest, blur) if measured else None
-        most = self._most_loss
-        if self._unsure_for and self._unseen_loss is not None:
-            most = max(_ANNOUNCED_GROWTH * self._unseen_loss, 2 * self._full_power_loss(now))
-        if loss is not None and loss <= most:
+        now, room, blur = self._now, self.response.room, trace.blur
+        start = self._start_of_evidence(blur)
+        loss = max(self._lost_since(start), 0.0) / now.exposure_since(start, room) if start else None
+        if loss is not None and loss <= self._loss_allowed and not self._fell_too_fast:
             self._latest_loss = loss
-
-        moved = now.temperature - self._believed.temperature
-        if moved < 0 and self.expected < now.temperature + blur:  # no more of a fall than was expected
-            self._believed = now
-        unsure = self._unsure_for and self.expected - now.temperature > 2 * blur
-        if abs(moved) < blur and not unsure:
+        risen = now.temperature - self._lowest >= blur + 3 * trace.noise
+        fallen = self._believed - now.temperature >= blur
+        behind = self.expected - now.temperature > 2 * blur
+        if not (risen or fallen or behind):
             return False
-        recent = self._checkpoints[max(len(self._checkpoints) - _RECENT, 0)]
-        since = min(recent, self._believed)
-        lost = self._lost_since(since) - blur
-        possible = lost <= most * max(now.exposure_since(since, room), 0.0)
-        if not (possible and self._is_warm(since)):
-            return False
-        self.expected, self._believed = now.temperature, now
-        self.response = self.response._replace(loss=self._latest_loss)
-        if loss is not None and (moved > 0 or self._unsure_for):
-            share = (now.heat_s - oldest.heat_s) / now.exposure_since(oldest, room)
-            self._limit_loss(self._latest_loss, share)
-        return moved > 0
 
-    def _is_warm(self, since: Sample) -> bool:
-        """Warmer than even the best cooling could hold it, at the power that it has had."""
-        now = self._now
+        since = start or self._checkpoints[0]
         share = (now.heat_s - since.heat_s) / max(now.time_s - since.time_s, 1e-9)
-        return now.temperature - self.response.room >= self._least_full_rise * share
+        if self._rise < self._least_full_rise * share:  # no cooling is that good
+            return False
+        to_regain = _CLIMBED_BACK * (min(self._believed, self.expected) - room)
+        climbs = risen and self._rise >= to_regain and not self.has_lost_its_rise
+        # A small rise is over before it has shown the loss, so it may level off, if the power does not go up.
+        levels_off = self._rise < _LEAST_GAP_K and not fallen and share <= 1.2 * self._rose_at_share
+        possible = not self._fell_too_fast and (loss is None or loss <= self._loss_allowed)
+        if not (
+            climbs or (possible and (fallen or self._announced)) or (levels_off and not self._fell_too_fast)
+        ):
+            return False
+        if start and loss is not None and (climbs or self._announced or levels_off):
+            self._latest_loss = loss
+            self._most_loss = self._loss_limit((now.heat_s - start.heat_s) / now.exposure_since(start, room))
+        if climbs:
+            last = self._checkpoints[max(len(self._checkpoints) - 2, 0)]
+            self._rose_at_share = max(share, (now.heat_s - last.heat_s) / max(now.time_s - last.time_s, 1e-9))
+        self.response = self.response._replace(loss=self._latest_loss)
+        self._anchor()
+        return climbs
 
-    def _limit_loss(self, loss: float, share_per_kelvin: float) -> None:
+    def _anchor(self) -> None:
+        self.expected = self._believed = self._lowest = self._now.temperature
+        if self._fell_too_fast:
+            self._floor, self._fell_too_fast = self._now.temperature, False
+
+    def _start_of_evidence(self, blur: float) -> Sample | None:
+        """The latest checkpoint that is far enough back to measure the loss from, if there is one."""
+        now, response = self._now, self.response
+        wanted, found = max(12 * blur, self._rise / 3), None
+        for start in reversed(self._checkpoints):
+            seconds = now.time_s - start.time_s
+            if seconds >= 2 * response.delay_s and (flux := self._flux(start)) >= 5 * blur:
+                found = start
+                if flux >= wanted and seconds >= 4 * response.delay_s:
+                    break
+        if found is None:
+            return None
+        # Unheated and nearly cold, it shows how the room has wandered, and not how heat is lost.
+        least_rise = blur if now.heat_s > found.heat_s else _LEAST_GAP_K
+        warm = now.exposure_since(found, response.room) >= least_rise * (now.time_s - found.time_s)
+        return found if warm else None
+
+    def _loss_limit(self, share_per_kelvin: float) -> float:
         """While the load is soaking up heat, a small loss cannot be told from none."""
-        self._most_loss = _COOLING_MAY_GROW * loss + 0.3 * self.response.rate * share_per_kelvin
-
-    def _full_power_loss(self, now: Sample) -> float:
-        return self.response.rate / max(self.expected - self.response.room, _LEAST_GAP_K)
+        return _COOLING_MAY_GROW * self._latest_loss + _FIT_ERROR * self.response.rate * share_per_kelvin
 
     def _flux(self, since: Sample) -> float:
         now = self._now
@@ -137,9 +187,11 @@ class Forecast:
         now = self._now
         return self.response.rate * (now.heat_s - since.heat_s) - (now.temperature - since.temperature)
 
-    def _loss_since(self, since: Sample, blur: float) -> float | None:
-        """None while it is too near the room to tell."""
-        exposure = self._now.exposure_since(since, self.response.room)
-        if exposure < blur * (self._now.time_s - since.time_s) or math.isclose(exposure, 0):
-            return None
-        return max(self._lost_since(since), 0.0) / exposure
+
+@dataclass
+class _Announcement:
+    """A change to the cooling, until its effect has been measured."""
+
+    time_s: float
+    most_loss: float
+    checkpoints: int = 0

@@ -1,5 +1,6 @@
 """Tells each thing once: warnings, read-backs, outputs that are not safe, and what has been learned of the rig."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from daq_app import words
@@ -11,6 +12,8 @@ from daq_app.control.outputs import OutputState
 from daq_app.control.response import Response
 
 _WORTH_TELLING = 0.15  # a change in a heater's response, as a share of it
+_TELL_EVERY_S = 600.0
+_ENDLESS_RISE_K = 2000.0  # a loss that would let full power reach this is as good as none
 
 
 class News:
@@ -23,6 +26,7 @@ class News:
         self._awaiting_read_back: set[str] = set()
         self._not_safe: set[str] = set()
         self._overdue = False
+        self._response_told_s: dict[str, float] = {}
 
     @property
     def warnings(self) -> list[str]:
@@ -52,10 +56,14 @@ class News:
                 self._log.add("warning", f"Warning: {text}")
         for name, supervisor in self._guard.supervisors.items():
             response = supervisor.response
-            if response and _differs(response, self._log.state.responses.get(name)):
-                rise = words.quantity(60 * response.rate, "K")
-                text = f"{supervisor.channel} answers {name}: full power would warm it by {rise} a minute"
-                self._log.add("response", text, name=name, response=list(response))
+            if response and self._is_news(name, response):
+                self._response_told_s[name] = self._log.now
+                self._log.add(
+                    "response",
+                    _in_words(name, supervisor.channel, response),
+                    name=name,
+                    response=list(response),
+                )
 
     def of_outputs(self, found: Sequence[Hazard]) -> None:
         for name in (one.output for one in found if one.output and one.output not in self._not_safe):
@@ -87,10 +95,20 @@ class News:
             text += ", and is safe"
         self._log.add("read-back", text, name=name, command=output.commanded, read_back=output.read_back)
 
+    def _is_news(self, heater: str, response: Response) -> bool:
+        """It is journalled so that a resumed run knows it, which needs no great precision."""
+        told = self._log.state.responses.get(heater)
+        if told is None or abs(response.rate - told.rate) > _WORTH_TELLING * told.rate:
+            return True
+        if self._log.now - self._response_told_s.get(heater, -math.inf) < _TELL_EVERY_S:
+            return False
+        return abs(response.loss - told.loss) > _WORTH_TELLING * told.loss + told.rate / _ENDLESS_RISE_K
 
-def _differs(response: Response, told: Response | None) -> bool:
-    """In its rate, or in the power that it takes to stay warm."""
-    if told is None or abs(response.rate - told.rate) > _WORTH_TELLING * told.rate:
-        return True
-    negligible = told.rate / 5000  # full power would hold it 5000 K above the room
-    return abs(response.loss - told.loss) > _WORTH_TELLING * told.loss + negligible
+
+def _in_words(heater: str, channel: str, response: Response) -> str:
+    text = (
+        f"{channel} answers {heater}: full power would warm it by about {60 * response.rate:.3g} K a minute"
+    )
+    if response.loss * _ENDLESS_RISE_K < response.rate:
+        return text
+    return f"{text}, and level off near {response.room + response.rate / response.loss:.0f} °C"

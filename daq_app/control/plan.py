@@ -94,7 +94,8 @@ class PlanRunner:
         if state.plan != name:
             return self.ending and f"Plan {name}: {'finished' if self.ending == 'completed' else 'aborted'}"
         detour = self._detour or []
-        current, *later = [*detour, *steps[state.step :]]
+        coming: list[Detour] = [*detour, *steps[state.step :]]
+        current, later = coming[0], coming[1:]
         settling_s = mean(times) if times else None
         now_left_s = max(least_seconds(self._rig, [current], settling_s) - (self._elapsed_s or 0), 0)
         left = words.duration(now_left_s + least_seconds(self._rig, later, settling_s))

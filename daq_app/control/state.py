@@ -132,7 +132,7 @@ def _tripped(rig: Rig, state: State) -> State:
         if planned := state.planned.get(output.name):
             if not intents.switches_off(output, planned.change):
                 kept.append(replace(planned, since_step=setting.since_step))
-        elif not (output.name in set_by_plan or output.heating or output.needs):
+        elif not (output.name in set_by_plan or output.gives_heat):
             kept.append(setting)
     return _interrupted(replace(state, intent=intents.supported(rig, tuple(kept))))
 

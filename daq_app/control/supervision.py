@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Hashable
+from itertools import pairwise
 from typing import NamedTuple
 
 from daq_app import words
@@ -44,13 +45,18 @@ class Supervisor:
         self._surroundings: Hashable = None
         self._room = math.nan
         self._on_its_way: deque[Sample] = deque()  # heat that has not yet reached the sensor
-        self._arrived_s = 0.0
         self._warm_up: list[Sample] = []  # with nothing else changing
         self._fitted_rise = 0.0
 
     @property
     def response(self) -> Response | None:
-        return self._forecast.response if self._forecast else self._known
+        """None until the sensor has answered beyond doubt."""
+        return self._forecast.response if self._forecast and self._has_answered else self._known
+
+    @property
+    def _has_answered(self) -> bool:
+        """A smaller rise could be the room's doing."""
+        return self._known is not None or self._fitted_rise >= 2 * self._heating.least_rise
 
     def start_afresh(self) -> None:
         """A person has looked at the rig, so the reading is taken as it stands."""
@@ -85,22 +91,26 @@ class Supervisor:
             trace.forget_jitter()
         self._note_warm_up(now)
 
+        found = None
+        if not self._has_answered:
+            self._room = min(self._room, trace.smooth + trace.noise)
+            self._first = self._first or FirstAnswer(self._heating, time_s)
+            share = (now.heat_s - before.heat_s) / seconds if seconds else 0.0
+            self._first.take(
+                time_s, seconds, trace, share, abs(drive.set_point - trace.smooth) < 2 * trace.blur
+            )
+            found = self._against_keys(self._first)
         if forecast := self._forecast:
             if drive.restless:
                 forecast.expect_other_cooling()
             has_risen = forecast.take(self._delayed(now, forecast.response.delay_s), trace)
             if seconds > _GAP_S and not trace.repeats:  # nobody knows what the heater did meanwhile
-                self.start_afresh()
+                self._warm_up = []
+                forecast.believe()
             elif has_risen:
                 self._learn(now)
-            found = self._against_forecast(forecast, drive.share)
+            found = found or self._against_forecast(forecast, drive.share)
         else:
-            self._room = min(self._room, trace.smooth + trace.noise)
-            self._first = self._first or FirstAnswer(self._heating, time_s)
-            share = (now.heat_s - before.heat_s) / seconds if seconds else 0.0
-            held = abs(drive.set_point - trace.smooth) < 2 * trace.blur
-            self._first.take(time_s, seconds, trace, share, held)
-            found = self._against_keys(self._first)
             self._learn(now)
         if trace.has_lost_its_noise:
             found = (
@@ -136,7 +146,7 @@ class Supervisor:
         if len(samples) < 4:
             return
         rise = now.temperature - samples[0].temperature
-        least = max(2 * self._heating.least_rise, 3.5 * trace.step, 6 * trace.noise)
+        least = max(0.7 * self._heating.least_rise, 3.5 * trace.step, 6 * trace.noise)
         if rise < max(least, _REFIT_AT * self._fitted_rise):
             return
         room = self._forecast.response.room if self._forecast else self._room
@@ -147,7 +157,10 @@ class Supervisor:
     def _adopt(self, response: Response, history: list[Sample]) -> None:
         self._on_its_way = deque(history[:-1] or history)
         start = self._delayed(history[-1], response.delay_s)
-        self._forecast = Forecast(response, start, 2 * self._heating.least_rise)
+        share = max(
+            ((b.heat_s - a.heat_s) / (b.time_s - a.time_s) for a, b in pairwise(history[:-1])), default=0.0
+        )
+        self._forecast = Forecast(response, start, share, 2 * self._heating.least_rise)
 
     def _delayed(self, now: Sample, delay_s: float) -> Sample:
         """The same, but with only the heat that has had time to reach the sensor."""
@@ -177,7 +190,7 @@ class Supervisor:
             found, expected = f"has stuck at {self._reading()}", forecast.if_frozen
         elif forecast.expected - reading <= tolerance:
             return None
-        elif forecast.has_lost_its_rise(reading) or forecast.expected > self._limit:
+        elif forecast.has_lost_its_rise or forecast.expected > self._limit:
             found, expected = f"reads only {self._reading()}", forecast.expected
         else:
             return None

@@ -27,10 +27,9 @@ def way_back(rig: Rig, state: State, steps: Sequence[Step]) -> list[Detour]:
     done = steps[: state.step]
     by_hand = {step.name: step for step in done if isinstance(step, Change) and step.kind == "by hand"}
     way: list[Detour] = [step for step in by_hand.values() if not is_as_set(state, step)]
-    for before, setting in zip((None, *state.intent), state.intent, strict=False):
+    for place, setting in enumerate(state.intent):
         if not setting.in_force:
-            way += _lead_in(rig, done, before, setting) if before else []
-            way.append(PutBack(setting.output))
+            way += [*_lead_in(rig, done, state.intent[:place], setting), PutBack(setting.output)]
     changed = [place for place, step in enumerate(done) if isinstance(step, Change) and step.restarts_steady]
     return [*way, *dict.fromkeys(_waits(done[max(changed, default=-1) + 1 :]))]
 
@@ -55,14 +54,24 @@ def in_words(state: State, way: Sequence[Detour]) -> str:
     return ", then ".join(parts) or "switch nothing on before the plan does"
 
 
-def _lead_in(rig: Rig, done: Sequence[Step], before: Setting, setting: Setting) -> list[Step]:
-    """The plan's waits between the one going on and the other first following it, as a heater does its pump."""
-    later = done[before.since_step + 1 :]
+def _lead_in(rig: Rig, done: Sequence[Step], earlier: Sequence[Setting], setting: Setting) -> list[Step]:
+    """The plan's waits between the output before it going on and this one first following, as a heater its pump."""
+    if not earlier:
+        return []
+    later = done[earlier[-1].since_step + 1 :]
+    changes = [(place, rig.output_for(change), change) for place, change in output_changes(later)]
     output = rig.outputs[setting.output]
-    for place, change in output_changes(later):
-        if rig.output_for(change) is output and not switches_off(output, change):
-            return _waits(later[:place])
-    return []
+    ons = [(place, other) for place, other, change in changes if not switches_off(other, change)]
+    first = next((place for place, other in ons if other is output), None)
+    if first is None:
+        return []
+    if not output.gives_heat:
+        # It may be a fan, and what goes on before it may be heat that has since been raised to suit.
+        names = {one.output for one in earlier}
+        raised = any(place > first and other.name in names for place, other in ons)
+        if raised or any(rig.outputs[name].gives_heat for name in names):
+            return []
+    return _waits(later[: min(place for place, other in ons if other is output or other.gives_heat)])
 
 
 def _waits(steps: Sequence[Step]) -> list[Step]:

@@ -98,6 +98,11 @@ class Output:
         return self.device == MANUAL
 
     @property
+    def gives_heat(self) -> bool:
+        """As far as the rig file shows."""
+        return bool(self.heating or self.needs)
+
+    @property
     def standstill(self) -> float:
         """The value at which it does nothing. A fan's safe value may be another."""
         return min(max(0.0, self.low), self.high)

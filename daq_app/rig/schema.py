@@ -86,7 +86,7 @@ def _value(section: str, key: Key) -> Schema:
         return {"type": ["string", "number"] if "{" in unit else "string"}
     if is_dataclass(plain) and isinstance(plain, type):
         return _table(section, [plain])
-    if plain is Names:
+    if plain == Names:
         return {"type": ["string", "array"], "items": {"type": "string"}}
     if get_origin(plain) is tuple:
         return {"type": "array", "items": _value(section, Key("", get_args(plain)[0]))}

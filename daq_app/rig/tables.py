@@ -128,7 +128,7 @@ def read_value(hint: Any, value: Any, place: Place, problems: Problems, units: U
         return read_value(arguments[0], value, place, problems, units)
     if is_dataclass(hint) and isinstance(hint, type):
         return read_table(hint, value, place, problems, units=units)
-    if hint is Names and isinstance(value, str):
+    if hint == Names and isinstance(value, str):
         value = [value]
     if origin is tuple and isinstance(value, list):
         hints = arguments[:1] * len(value) if arguments[-1] is Ellipsis else arguments
