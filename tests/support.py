@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -17,7 +18,6 @@ from daq_app.acquisition.options import RunOptions, find_plan, read_changes
 from daq_app.acquisition.run import Outcome, Run
 from daq_app.rig.files import template_text
 from daq_app.rig.load import parse_rig
-from sessions.store import read_run
 from sim_hardware.bench import Bench
 
 ROOT = Path(__file__).parents[1]
@@ -50,6 +50,10 @@ channel = "T_base"
 above = "180 degC"
 """
 
+PID = '[outputs.heater.pid]\nchannel = "T_base"\nband = "40 K"\nintegral_time = "150 s"\n'
+
+PUMP = '\n[outputs.pump]\noutput = "daq.FIO4"\nrange = [0, 1]\nsafe = 0\n'
+
 VARIAC = HEATED.replace("daq.DAC0", "manual")
 
 TUBE = template_text("tube-in-tube")
@@ -61,6 +65,19 @@ def real_log(name):
     if not path.exists():
         pytest.skip(f"{name} is not here")
     return path
+
+
+def plan(*steps):
+    return "\n[plans.p]\nsteps = [" + ", ".join(steps) + "]\n"
+
+
+def send(command, **arguments):
+    """For a script."""
+    return lambda run: run.send(partial(command, **arguments))
+
+
+def typed(name, text):
+    return lambda run: run.set(name, text)
 
 
 def rig_from(text):
@@ -131,10 +148,10 @@ def record(text, *, seconds=math.inf, points=math.inf, plan=None, sets=(), scrip
 
 
 def cut_at(time_s, name="cut.h5"):
-    """A script that leaves a copy of the run as a kill at that time would, at 10 s scans."""
+    """A script that leaves a copy of the run as a kill at that time would."""
 
     def copy_journal(run):
-        wait_until(lambda: read_run(run.path).scan_count == time_s // 10 + 1)
+        wait_until(lambda: not run._recorder._waiting)
         for ending in ("", "-wal"):
             shutil.copy(f"{run.path}.journal{ending}", f"{name}.journal{ending}")
 

@@ -21,7 +21,7 @@ class FirstAnswer:
         self._heating = heating
         self._lead_s = heating.within_s / 3  # for the heat to reach the sensor
         self._start = _Mean()  # of the readings before any heat
-        self._heated = False
+        self._heated_s = self._highest_s = math.inf
         self._highest, self._raised_by = -math.inf, 0.0  # the most power under which it has been seen to rise
         self._recent = math.nan
         self._recent_weight = 1.0
@@ -38,11 +38,12 @@ class FirstAnswer:
         )
         self._recent = trace.value if math.isnan(self._recent) else self._recent
         self._recent += (trace.value - self._recent) * weight
-        self._heated |= share > 0
-        if not (self._heated and self._start.count):
+        self._heated_s = min(self._heated_s, time_s) if share else self._heated_s
+        if time_s < self._heated_s or not self._start.count:
             self._start.add(trace.value, most=20)
         if trace.smooth - self._highest >= max(trace.step / 2, trace.noise, _LEAST_SEEN_K):
             self._highest, self._raised_by = trace.smooth, max(self._raised_by, share)
+            self._highest_s = time_s
         self.flat_s = 0.0
         if share <= self._holding_share(trace) or (held and not trace.repeats):
             if not self._on_its_way or time_s - self._powered_s > self._lead_s:
@@ -71,10 +72,11 @@ class FirstAnswer:
         blur = _SIGMAS * trace.noise / math.sqrt(self._start.count)
         rise, well_cooled = self._recent - self._start.value - blur, 0.0
         if rise > _LEAST_SEEN_K:
+            # What is cooled so well as to rise hardly at all also gets there quickly.
+            quick = self._highest_s - self._heated_s <= self._heating.within_s
+            least_full_rise = (2 if quick else 8) * self._heating.least_rise
             unseen = 1.5 * max(trace.step, blur, _LEAST_SEEN_K)
-            well_cooled = min(
-                (rise + unseen) / (2 * self._heating.least_rise), self._raised_by * (1 + unseen / rise)
-            )
+            well_cooled = min((rise + unseen) / least_full_rise, self._raised_by * (1 + unseen / rise))
         return max(_LEAST_SHARE, min(warm, _MOST_HOLDING_SHARE), well_cooled)
 
     def _restart(self, time_s: float) -> None:

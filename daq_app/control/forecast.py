@@ -13,6 +13,7 @@ _LEAST_SHARE_OF_RISE = 1 / 3  # of what is expected
 _CLIMBED_BACK = 2 / 3
 _COOLING_MAY_GROW = 3.0  # times, unannounced
 _ANNOUNCED_GROWTH = 10.0  # times that again, when a fan or the like has been changed
+_HIDDEN_SHARE = 2 / 3  # of that growth, for a PID to hide
 _FIT_ERROR = 0.3  # of the rate
 _CHILL_K = 5.0
 _REMEMBERED, _TO_MEASURE = 24, 12  # checkpoints
@@ -25,8 +26,16 @@ class Forecast:
     `Sample.heat_s` is here the heat that has had time to reach the sensor.
     """
 
-    def __init__(self, response: Response, now: Sample, share: float, least_full_rise: float) -> None:
-        """`share` is the power under which it has risen to `now`."""
+    def __init__(
+        self,
+        response: Response,
+        now: Sample,
+        share: float,
+        warming_since_s: float,
+        blur: float,
+        least_full_rise: float,
+    ) -> None:
+        """`share` is the power under which it has risen to `now`, since `warming_since_s`."""
         self.response = response  # with the loss as it was when the reading was last believed
         self.expected = now.temperature  # carried forward from then
         self.if_frozen = now.temperature  # carried forward from when it last changed at all
@@ -39,9 +48,11 @@ class Forecast:
         self._checkpoints = deque([now], maxlen=_REMEMBERED)  # one for each visible amount of heat or change
         self._latest_loss = response.loss
         self._most_loss = self._loss_limit(1 / max(self._rise, least_full_rise))
-        self._losses: dict[Hashable, float] = {}  # by the surroundings in which each was seen
+        self._losses: dict[Hashable, tuple[float, float]] = {}  # the latest and the most, by surroundings
         self._announced: _Announcement | None = None
         self._rose_at_share = share
+        self._warming_since_s = warming_since_s
+        self._loss_was_shown = self._has_shown_loss(blur)
 
     def tolerance(self, trace: Trace, share: float) -> float:
         timing = self.response.rate * share * (2 + self.response.delay_s / 3)
@@ -58,13 +69,16 @@ class Forecast:
         self._checkpoints = deque([self._now], maxlen=_REMEMBERED)
 
     def surroundings_change(self, old: Hashable, new: Hashable) -> None:
-        self._losses[old] = self._latest_loss
+        if not self._announced:
+            self._losses[old] = self._latest_loss, self._most_loss
         if len(self._losses) > _MOST_SURROUNDINGS:
             del self._losses[next(iter(self._losses))]
-        self._latest_loss = self._losses.get(new, self._latest_loss)
-        self.response = self.response._replace(loss=self._latest_loss)
         self._checkpoints = deque([self._now], maxlen=_REMEMBERED)
-        self.expect_other_cooling()
+        if new in self._losses:
+            self._latest_loss, self._most_loss = self._losses[new]
+            self.response, self._announced = self.response._replace(loss=self._latest_loss), None
+        else:
+            self.expect_other_cooling()
 
     def expect_other_cooling(self) -> None:
         """That excuses what comes next, and nothing that has gone before."""
@@ -75,8 +89,8 @@ class Forecast:
             twice_full_power = 2 * self.response.rate / max(self._rise, _LEAST_GAP_K)
             self._announced = _Announcement(self._now.time_s, max(most, twice_full_power))
 
-    def take(self, now: Sample, trace: Trace) -> bool:
-        """Returns whether the reading has risen, as a live one would."""
+    def take(self, now: Sample, trace: Trace, held: bool) -> bool:
+        """Returns whether the reading has risen, as a live one would. `held` is whether it is at a set point."""
         before, self._now = self._now, now
         self._lowest = min(self._lowest, now.temperature)
         if self._rise < 0:
@@ -96,7 +110,7 @@ class Forecast:
         elif self.expected - now.temperature < trace.blur:
             self._fell_too_fast = False
         self._note_checkpoint(trace.blur)
-        return not trace.repeats and self._weigh(trace)
+        return not trace.repeats and self._weigh(trace, held)
 
     @property
     def _rise(self) -> float:
@@ -108,6 +122,11 @@ class Forecast:
 
     def _note_checkpoint(self, blur: float) -> None:
         now, last, delay_s = self._now, self._checkpoints[-1], self.response.delay_s
+        if (
+            now.heat_s == last.heat_s and self._rise < _LEAST_GAP_K
+        ):  # idle, which is no part of what comes next
+            self._checkpoints, self._warming_since_s = deque([now], maxlen=_REMEMBERED), now.time_s
+            return
         if now.time_s - last.time_s < max(delay_s / 4, 1.0) or self._flux(last) < blur:
             return
         self._checkpoints.append(now)
@@ -116,7 +135,7 @@ class Forecast:
             if announced.checkpoints >= _TO_MEASURE and now.time_s - announced.time_s >= 5 * delay_s:
                 self._announced = None
 
-    def _weigh(self, trace: Trace) -> bool:
+    def _weigh(self, trace: Trace, held: bool) -> bool:
         """Learn from a reading that has changed, if the load could really have done that."""
         now, room, blur = self._now, self.response.room, trace.blur
         start = self._start_of_evidence(blur)
@@ -135,22 +154,31 @@ class Forecast:
             return False
         to_regain = _CLIMBED_BACK * (min(self._believed, self.expected) - room)
         climbs = risen and self._rise >= to_regain and not self.has_lost_its_rise
-        # A small rise is over before it has shown the loss, so it may level off, if the power does not go up.
-        levels_off = self._rise < _LEAST_GAP_K and not fallen and share <= 1.2 * self._rose_at_share
+        # A rise may be over before it has shown the loss, so it may level off, if the power does not go up.
+        levels_off = not (self._loss_was_shown or fallen) and share <= 1.2 * self._rose_at_share
+        # A PID that is doing its job hides a draught, or a room that cools.
+        makes_up = held and loss is not None and loss <= _HIDDEN_SHARE * self._most_loss
         possible = not self._fell_too_fast and (loss is None or loss <= self._loss_allowed)
         if not (
-            climbs or (possible and (fallen or self._announced)) or (levels_off and not self._fell_too_fast)
+            climbs
+            or (possible and (fallen or self._announced or makes_up))
+            or (levels_off and not self._fell_too_fast)
         ):
             return False
         if start and loss is not None and (climbs or self._announced or levels_off):
             self._latest_loss = loss
             self._most_loss = self._loss_limit((now.heat_s - start.heat_s) / now.exposure_since(start, room))
         if climbs:
+            self._loss_was_shown = self._has_shown_loss(blur)
             last = self._checkpoints[max(len(self._checkpoints) - 2, 0)]
             self._rose_at_share = max(share, (now.heat_s - last.heat_s) / max(now.time_s - last.time_s, 1e-9))
         self.response = self.response._replace(loss=self._latest_loss)
         self._anchor()
         return climbs
+
+    def _has_shown_loss(self, blur: float) -> bool:
+        lasted_s = self._now.time_s - self._warming_since_s
+        return self._rise >= 4 * blur and lasted_s >= 5 * self.response.delay_s + 10
 
     def _anchor(self) -> None:
         self.expected = self._believed = self._lowest = self._now.temperature

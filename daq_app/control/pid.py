@@ -57,6 +57,11 @@ class PidLoop:
         seconds, rise = time_s - last[0], measured - last[1]
         smoothing_s = gains.derivative_s / _DERIVATIVE_FILTER
         self._slope += (rise - self._slope * seconds) / (seconds + smoothing_s)
+        if (
+            gains.derivative_s
+        ):  # no more than full power either way, or a jump and its return would not cancel
+            steepest = abs(gains.band) / gains.derivative_s
+            self._slope = min(max(self._slope, -steepest), steepest)
         self._demand -= rise / gains.band
 
         reach = power_share(self._output, present)

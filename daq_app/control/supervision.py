@@ -85,25 +85,23 @@ class Supervisor:
         if drive.surroundings != self._surroundings:
             if self._forecast:
                 self._forecast.surroundings_change(self._surroundings, drive.surroundings)
-            self._surroundings = drive.surroundings
-            self.expect_other_cooling()
+            self._surroundings, self._warm_up = drive.surroundings, []
+            trace.forget_jitter()
         if not drive.share:
             trace.forget_jitter()
         self._note_warm_up(now)
 
-        found = None
+        found, held = None, abs(drive.set_point - trace.smooth) < trace.blur
         if not self._has_answered:
             self._room = min(self._room, trace.smooth + trace.noise)
             self._first = self._first or FirstAnswer(self._heating, time_s)
             share = (now.heat_s - before.heat_s) / seconds if seconds else 0.0
-            self._first.take(
-                time_s, seconds, trace, share, abs(drive.set_point - trace.smooth) < 2 * trace.blur
-            )
+            self._first.take(time_s, seconds, trace, share, held)
             found = self._against_keys(self._first)
         if forecast := self._forecast:
             if drive.restless:
                 forecast.expect_other_cooling()
-            has_risen = forecast.take(self._delayed(now, forecast.response.delay_s), trace)
+            has_risen = forecast.take(self._delayed(now, forecast.response.delay_s), trace, held)
             if seconds > _GAP_S and not trace.repeats:  # nobody knows what the heater did meanwhile
                 self._warm_up = []
                 forecast.believe()
@@ -150,8 +148,9 @@ class Supervisor:
         if rise < max(least, _REFIT_AT * self._fitted_rise):
             return
         room = self._forecast.response.room if self._forecast else self._room
-        if response := fit_response([*samples, now], room):
-            self._fitted_rise = rise
+        response, self._fitted_rise = fit_response([*samples, now], room), rise
+        # A short rise understates the rate, so a fit that lowers it much has been led astray.
+        if response and not (self._forecast and response.rate < 0.6 * self._forecast.response.rate):
             self._adopt(response, [*samples, now])
 
     def _adopt(self, response: Response, history: list[Sample]) -> None:
@@ -160,7 +159,9 @@ class Supervisor:
         share = max(
             ((b.heat_s - a.heat_s) / (b.time_s - a.time_s) for a, b in pairwise(history[:-1])), default=0.0
         )
-        self._forecast = Forecast(response, start, share, 2 * self._heating.least_rise)
+        self._forecast = Forecast(
+            response, start, share, history[0].time_s, self._trace.blur, 2 * self._heating.least_rise
+        )
 
     def _delayed(self, now: Sample, delay_s: float) -> Sample:
         """The same, but with only the heat that has had time to reach the sensor."""

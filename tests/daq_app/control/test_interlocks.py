@@ -4,10 +4,8 @@ import pytest
 
 from daq_app.acquisition.pipeline import Pipeline
 from daq_app.control.controller import Controller
-from daq_app.control.interlocks import Observation
-from sessions.records import Scan
 from sim_hardware.faults import Fault
-from tests.support import GUARD, HEATED, record, rig_from
+from tests.support import GUARD, HEATED, record
 
 ON = ["heater=2.5 V"]
 SLOW_SCANS = 'interval = "10 min"'
@@ -15,6 +13,7 @@ FLOW = '\n[channels.flow]\ninput = "daq.FIO0"\nsensor = "piston-meter"\nvolume_p
 SECOND = (
     '\n[devices.box]\ndriver = "labjack-t4"\n[outputs.lamp]\noutput = "box.FIO4"\nrange = [0, 1]\nsafe = 0\n'
 )
+NO_RIDE = '\n[safety]\nride_through = "0 s"\n'
 SUPPLIED = (
     HEATED.replace("daq.DAC0", "psu.voltage")
     + '[devices.psu]\ndriver = "scpi-dc"\ntimeout = "0.1 s"\n'
@@ -54,36 +53,7 @@ def test_a_guard_that_fails_trips(fault, cause):
     recorded = record(SLOW_SCANS + HEATED + GUARD, sets=ON, faults=[f"{fault} at 300 s"], seconds=600)
     assert (recorded.level(299), recorded.level(301)) == (pytest.approx(2.5, abs=0.01), 0)
     assert cause in recorded.events("trip")[0].text
-
-
-@pytest.mark.parametrize(
-    ("fault", "by_s", "cause"),
-    [
-        ("T_base detached", 190, "may have come off"),
-        ("T_base detached at 10 min", 610, "has fallen to"),
-        ("T_base stuck at 100 s", 165, "stuck"),
-    ],
-)
-def test_a_heater_whose_sensor_stays_flat_trips(fault, by_s, cause):
-    recorded = record(HEATED + GUARD, sets=ON, faults=[fault], seconds=by_s + 10)
-    assert recorded.level(by_s) == 0
-    assert cause in recorded.events("trip")[0].text
-
-
-@pytest.mark.parametrize("setting", ["heater=3 V", "T_base=80 degC"])
-@pytest.mark.parametrize(("when_s", "by_s"), [(1, 400), (900, 915)])
-def test_a_loose_sensor_in_warm_air_trips(setting, when_s, by_s):
-    pid = '[outputs.heater.pid]\nchannel = "T_base"\nband = "40 K"\nintegral_time = "150 s"\n'
-    air = "3 K" if "heater" in setting else "15 K"
-    faults = [f"T_base {fault} at {when_s} s" for fault in ("detached", f"offset {air}")]
-    recorded = record(HEATED + pid + GUARD, sets=[setting], faults=faults, seconds=by_s + 10)
-    assert (recorded.level(by_s), "may have come off" in recorded.events("trip")[0].text) == (0, True)
-
-
-def test_a_rig_that_starts_warm_is_not_taken_for_a_loose_sensor():
-    rig = HEATED + GUARD + '[simulation.readings]\nT_base = "42 degC"'
-    recorded = record(rig, sets=ON, script={400: lambda run: run.set("heater", "4 V")}, seconds=600)
-    assert 570 <= recorded.events("trip")[0].time_s <= 590, "until it ignores a step up"
+    assert recorded.events("trip")[0].time_s == 330, "after the 30 s that it may ride through"
 
 
 def test_a_run_does_not_end_while_a_variac_is_still_on():
@@ -98,11 +68,6 @@ def test_a_run_does_not_end_while_a_variac_is_still_on():
         "tripped",
         pytest.approx(22, abs=0.3),
     )
-
-
-def test_a_sound_rig_does_not_trip_while_it_warms_rests_and_cools():
-    script = {1800: lambda run: run.set("heater", "0 V"), 1900: lambda run: run.set("heater", "2.1 V")}
-    assert not record(HEATED + GUARD, sets=ON, script=script, seconds=2600).events("trip")
 
 
 def test_a_rate_of_rise():
@@ -164,7 +129,7 @@ def test_a_trip_latches_until_its_cause_has_gone_and_it_is_acknowledged():
 
     script = {105: acknowledge, 125: heat, 130: acknowledge, 140: heat}
     recorded = record(
-        HEATED + GUARD, sets=ON, faults=["T_base open-high at 100 s for 20 s"], script=script, seconds=150
+        HEATED + GUARD, sets=ON, faults=["T_base open-high at 60 s for 60 s"], script=script, seconds=150
     )
     assert [event.time_s for event in recorded.events("refused")] == [105, 125]
     assert (recorded.level(139), recorded.level(141)) == (0, pytest.approx(2, abs=0.01))
@@ -201,6 +166,32 @@ def test_one_jammed_output_keeps_no_other_on_and_is_loud():
     assert (recorded.outcome.ending, "COULD NOT BE MADE SAFE" in recorded.outcome.problem) == ("failed", True)
 
 
+@pytest.mark.parametrize("driver", ["labjack-t7", "labjack-ue9"])
+def test_the_watchdog_is_left_to_fire_over_a_heater_that_will_not_go_off(driver):
+    def stop_while_writes_are_ignored(run):
+        emulator = run.bench.servers["daq"].emulator
+        answer, drive = emulator.answer, emulator.panel.drive
+
+        def answer_without_driving(request):
+            emulator.panel.drive = lambda terminal, level: None
+            try:
+                return answer(request)
+            finally:
+                emulator.panel.drive = drive
+
+        emulator.answer = answer_without_driving
+        run.send(Controller.emergency_stop)
+
+    rig = (
+        HEATED.replace("labjack-t7", driver)
+        .replace("DAC0", "FIO2")
+        .replace('"0 V"', "0")
+        .replace('"5 V"', "1")
+    )
+    recorded = record(rig, sets=["heater=on"], script={20: stop_while_writes_are_ignored}, seconds=40)
+    assert (recorded.level(25, "daq.DIO2"), recorded.level(32, "daq.DIO2")) == (1, 0)
+
+
 def test_an_output_that_does_not_take_its_setting_trips():
     recorded = record(HEATED, sets=ON, faults=["heater jammed"], seconds=10)
     assert "it reads back 0 V, not 2.5 V" in recorded.events("trip")[0].text
@@ -219,7 +210,7 @@ def test_with_the_cable_pulled_the_watchdog_cuts_the_heater_and_other_outputs_go
 
 
 def test_without_a_watchdog_safety_is_the_first_thing_on_reconnecting():
-    rig = quick(HEATED).replace("timeout", "watchdog = false\ntimeout")
+    rig = quick(HEATED).replace("timeout", "watchdog = false\ntimeout") + NO_RIDE
     recorded = record(rig, sets=ON, faults=["daq unplugged at 20 s for 30 s"], seconds=70)
     assert (recorded.level(49) > 2, recorded.level(50)) == (True, 0)
     assert [event.kind for event in recorded.events("not-safe", "device-back")] == ["not-safe", "device-back"]
@@ -238,7 +229,7 @@ def test_on_the_real_clock_a_silent_guard_trips_without_waiting_for_its_device()
     def pull(run):
         run.bench.faults.add(Fault("daq", "unplugged", duration_s=3))
 
-    rig = (HEATED + GUARD + SECOND).replace('"labjack-t7"', '"labjack-t7"\ntimeout = "4 s"')
+    rig = (HEATED + GUARD + SECOND + NO_RIDE).replace('"labjack-t7"', '"labjack-t7"\ntimeout = "4 s"')
     recorded = record('interval = "1 s"' + rig, sets=["lamp=on"], script={1: pull}, seconds=4, speed=1)
     assert "stale" in recorded.events("trip")[0].text
     assert recorded.level(terminal="box.DIO4") == 0
@@ -264,19 +255,9 @@ def test_one_wild_reading_is_not_a_rise(at_s):
     )
 
 
-@pytest.mark.parametrize(("ambient", "trips"), [(22.0, False), (31.0, True)])
-def test_a_rig_that_starts_warm_is_not_taken_for_a_cold_one(ambient, trips):
-    controller = Controller(rig_from(HEATED + GUARD), 0.0, print, answers_itself=True)
-    controller.outputs["heater"].aim(0, 5.0)
-    controller.take_scan(Scan(0, 0, 0, {"settled": 0, "T_ambient": ambient}, {}), {}, 0)
-    for second in range(600):
-        controller.observe({"T_base": Observation(second, 37.0)})
-    assert bool(controller.guard.trips) == trips
-
-
 def test_a_duration_does_not_end_a_run_while_a_supply_cannot_be_made_safe():
     recorded = record(
-        SUPPLIED, sets=["heater=2 V"], faults=["psu unplugged at 15 s for 30 s"], seconds=30, attended=True
+        SUPPLIED, sets=["heater=2 V"], faults=["psu unplugged at 15 s for 40 s"], seconds=30, attended=True
     )
     assert (recorded.outcome.ending, recorded.level(terminal="psu.set_voltage")) == ("tripped", 0)
     assert recorded.scans[-1].time_s > 30

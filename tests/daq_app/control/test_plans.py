@@ -8,24 +8,13 @@ import pytest
 from daq_app.acquisition.options import find_plan
 from daq_app.control.controller import Controller
 from daq_app.errors import BadInputError
-from tests.support import GUARD, HEATED, TUBE, VARIAC, record, rig_from
+from tests.support import GUARD, HEATED, PID, TUBE, VARIAC, plan, record, rig_from, send
 
 QUICK = (
     HEATED
     + GUARD
     + '[simulation]\nheat_capacity = "50 J/K"\n[steady]\nminimum_time = "1 min"\naveraging = "20 s"\n'
 )
-PID = '[outputs.heater.pid]\nchannel = "T_base"\nband = "40 K"\nintegral_time = "150 s"\n'
-
-
-def plan(*steps):
-    return "\n[plans.p]\nsteps = [" + ", ".join(steps) + "]\n"
-
-
-def send(command, **arguments):
-    return lambda run: run.send(partial(command, **arguments))
-
-
 SWEEP = plan(
     '{sweep = "heater", values = ["2 V", "3 V"], repeats = 2, steps = [{settle = "1 h"}, {point = true}]}'
 )

@@ -106,7 +106,7 @@ def test_resume_carries_on_at_its_step_with_the_outputs_off_until_the_technician
     agree_s = list(before.scans())[-1].time_s + 100
     script = {agree_s: lambda run: (seen.append(run.status().question), run.send(Controller.answer))}
     recorded = record(text, resume=True, attended=True, script=script)
-    assert "Set heater to 2 V" in seen[0]
+    assert "Continuing will set heater to 2 V" in seen[0]
     assert {levels["daq.DAC0"] for time_s, levels in recorded.driven.items() if time_s < agree_s} == {0}
 
     after = read_run(recorded.outcome.path)
