@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.acquisition.pipeline import Pipeline, Update, columns_of
-from daq_app.acquisition.raw import RawScan, Readings
-from daq_app.acquisition.watching import GuardedValues
+from daq_app.acquisition.guarded_values import GuardedValues
 from daq_app.cli.app import collect_garbage_less_often
 from daq_app.control.controller import Controller
+from daq_app.pipeline.pipeline import Pipeline, Update, columns_of
+from daq_app.pipeline.raw import RawScan, Readings
 from daq_app.rig.load import parse_rig
 from daq_app.rig.model import Rig
 from sessions.records import Header

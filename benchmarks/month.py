@@ -76,7 +76,7 @@ def show_live(days: int) -> dict[str, float]:
     from PySide6.QtWidgets import QWidget
 
     from daq_app.gui.run.screen import RunScreen
-    from daq_app.replay.reprocessing import reprocess
+    from daq_app.replay.stored_scans import reprocess
     from sessions.store import read_run
 
     app, window, _ = window_for(None)
@@ -108,7 +108,7 @@ def open_and_pan(days: int) -> dict[str, float]:
 
 def convert(days: int) -> dict[str, float]:
     from daq_app.replay.reanalysis import reanalyse
-    from daq_app.tables.importing import import_log
+    from daq_app.tables.log_import import import_log
     from sessions.export import export_run
     from sessions.store import read_run
 

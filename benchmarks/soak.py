@@ -13,9 +13,9 @@ import psutil
 from benchmarks.common import Score, scratch
 from daq_app.acquisition.loop import Limits
 from daq_app.acquisition.options import demo_options
-from daq_app.acquisition.pipeline import Update
 from daq_app.acquisition.run import Run
 from daq_app.control.controller import Controller
+from daq_app.pipeline.pipeline import Update
 from daq_app.rig.files import template_names
 from daq_app.rig.load import load_rig
 from daq_app.rig.model import Rig

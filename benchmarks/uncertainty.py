@@ -13,12 +13,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from daq_app.acquisition import points
 from daq_app.acquisition.clock import FastClock
-from daq_app.acquisition.conversion import Conversion
-from daq_app.acquisition.raw import AT, SINCE, Readings
 from daq_app.acquisition.simulation import carry_out, simulated
 from daq_app.analysis.uncertainty import Accuracy
+from daq_app.pipeline import points
+from daq_app.pipeline.conversion import Conversion
+from daq_app.pipeline.raw import AT, SINCE, Readings
 from daq_app.rig.changes import read_change
 from daq_app.rig.load import load_rig
 from daq_app.rig.model import Rig

@@ -11,7 +11,7 @@ import numpy as np
 from annotated_types import Ge, MinLen
 from pydantic import AwareDatetime, ConfigDict, TypeAdapter, ValidationError, with_config
 
-from calibration.fitting import CalibrationError, Fit
+from calibration.least_squares import CalibrationError, Fit
 
 FORMAT_VERSION = 1
 

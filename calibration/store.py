@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from filelock import FileLock
 
-from calibration.fitting import CalibrationError
+from calibration.least_squares import CalibrationError
 from calibration.record import Record, from_json, to_json
 
 T = TypeVar("T")

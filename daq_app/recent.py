@@ -4,8 +4,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from daq_app.home import home
-from sessions.locating import unsealed_in, unsealed_on_this_pc
+from sessions.home import home
+from sessions.journal_search import unsealed_in, unsealed_on_this_pc
 from sessions.paths import run_path
 from sessions.reader import StoredRun
 from sessions.records import DamagedJournalError, RunFileError

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from sessions.logs.options import Progress, no_progress
-from sessions.logs.reading import OWN_FIRST_COLUMNS
+from sessions.logs.reader import OWN_FIRST_COLUMNS
+from sessions.new_files import published
 from sessions.point_series import point_series
-from sessions.publishing import published
 from sessions.reader import StoredRun
 from sessions.records import RunFileError
 

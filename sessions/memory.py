@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sessions.hdf5 import write_run
 from sessions.logs.options import Progress
-from sessions.publishing import published
+from sessions.new_files import published
 from sessions.reader import StoredRun
 from sessions.records import Block, Ending, Event, Header, Point
 

@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 Kind = Literal["raw", "channel", "output", "result", "state"]
 Ending = Literal["completed", "stopped", "tripped", "failed", "interrupted"]
+Cue = Mapping[
+    str, Any
+]  # in an event, tells the pipeline of something done to the rig. docs/files.md has the keys
 
 
 class RunFileError(Exception):

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from filelock import Timeout
 
-from sessions import disks, locating, paths
+from sessions import disks, journal_search, paths
 from sessions.hdf5 import SealedRun
 from sessions.journal import JournalRun, JournalWriter
 from sessions.reader import StoredRun
 from sessions.records import DamagedJournalError, Ending, Header, Record, RunFileError
 from sessions.salvage.losses import losses_of
-from sessions.sealing import seal, seal_damaged
+from sessions.seal import seal, seal_damaged
 
 _OTHER_KINDS = (".csv", ".txt", ".xls", ".xlsx", ".html", ".pdf", ".toml", ".json")
 
@@ -35,7 +35,7 @@ class RunWriter:
         self.worry: str | None = None  # about its folder; no scan is at risk
         self._absolute = path.absolute()
         self._spare = spare and spare / f"{path.stem}_{header.run_id[:8]}.h5"
-        self._working = locating.newest_journal(self._absolute) or self._absolute
+        self._working = journal_search.newest_journal(self._absolute) or self._absolute
         if self._spare and not resume and not disks.suits_a_journal(path.parent):
             self._working = self._spare
         self._lock = paths.writer_lock(self._working)
@@ -156,9 +156,9 @@ def refuse_short_of_space(path: Path, needed_bytes: float) -> None:
 def read_run(given: Path) -> StoredRun:
     path = paths.run_path(given)
     if not os.path.isfile(path):  # noqa: PTH113 (never raises)
-        if sealed := locating.sealed_elsewhere(path):
+        if sealed := journal_search.sealed_elsewhere(path):
             return SealedRun(sealed)
-        if working := locating.newest_journal(path):
+        if working := journal_search.newest_journal(path):
             try:
                 return JournalRun(working, path)
             except RunFileError:
@@ -168,14 +168,14 @@ def read_run(given: Path) -> StoredRun:
         raise RunFileError(f"{path} is a folder. Name one of the .h5 files in it.")
     if not os.path.isfile(path):  # noqa: PTH113
         advice = 'Check the name; runs go to the folder "runs" by default.'
-        advice += "".join(f' Did you mean "{other}"?' for other in locating.namesakes(path))
+        advice += "".join(f' Did you mean "{other}"?' for other in journal_search.namesakes(path))
         raise RunFileError(f"There is no run at {path}. {advice}")
     return SealedRun(path)
 
 
 def unsealed_runs(folder: Path) -> Iterator[StoredRun]:
     """Those that are live or were interrupted, newest first. A damaged one may be the one wanted, so it raises."""
-    for path in locating.unsealed_in(folder):
+    for path in journal_search.unsealed_in(folder):
         try:
             run = read_run(path)
         except DamagedJournalError:
@@ -200,7 +200,7 @@ class Recovery(NamedTuple):
 def recover(given: Path) -> Recovery:
     """Seal a run that was interrupted, or as much of it as can be read."""
     path = paths.run_path(given)
-    working = None if locating.sealed_elsewhere(path) else locating.newest_journal(path)
+    working = None if journal_search.sealed_elsewhere(path) else journal_search.newest_journal(path)
     if working is None:
         return Recovery(read_run(path).path, False)
     lock = paths.writer_lock(working)

@@ -12,17 +12,17 @@ from benchmarks.safety.devices import TIMEOUT_S, DeviceThread, InMemory, Instrum
 from benchmarks.safety.judge import Judge, Verdict
 from benchmarks.safety.plant import Plant
 from benchmarks.safety.scenario import FULL_VOLTS, Happening, Scenario, draw
-from daq_app.acquisition.beginning import begin
 from daq_app.acquisition.link import DeviceLink
 from daq_app.acquisition.loop import Command, Inbox, Limits, Loop, Parts
 from daq_app.acquisition.options import RunOptions, find_plan
-from daq_app.acquisition.pipeline import Pipeline, Update
 from daq_app.acquisition.recorder import Recorder
-from daq_app.acquisition.resuming import Resumption, resumed_options
-from daq_app.acquisition.typed import TypedReadings
+from daq_app.acquisition.resumption import Resumption, resumed_options
+from daq_app.acquisition.start import begin
+from daq_app.acquisition.typed_readings import TypedReadings
 from daq_app.control.controller import Controller
 from daq_app.control.modes import Mode
 from daq_app.control.state import rebuilt
+from daq_app.pipeline.pipeline import Pipeline, Update
 from daq_app.rig.changes import read_change
 from daq_app.rig.load import parse_rig
 

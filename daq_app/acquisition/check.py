@@ -9,16 +9,16 @@ from typing import Literal
 
 from calibration.sensors.flow import FIRST_PULSES
 from daq_app import words
-from daq_app.acquisition.calibration_doubts import doubt_about
-from daq_app.acquisition.calibrations import calibrated
 from daq_app.acquisition.claims import claimed
 from daq_app.acquisition.clock import Clock, FastClock, RealClock
-from daq_app.acquisition.connecting import connected, inputs_only, refuse_without_addresses
-from daq_app.acquisition.conversion import Conversion
+from daq_app.acquisition.connections import connected, inputs_only, refuse_without_addresses
 from daq_app.acquisition.link import DeviceLink, Visit
-from daq_app.acquisition.raw import AT, Readings
-from daq_app.acquisition.screening import STUCK
 from daq_app.acquisition.simulation import simulated
+from daq_app.calibrations.doubts import doubt_about
+from daq_app.calibrations.in_use import calibrated
+from daq_app.pipeline.conversion import Conversion
+from daq_app.pipeline.raw import AT, Readings
+from daq_app.pipeline.temperature_screen import STUCK
 from daq_app.rig.model import MANUAL, Channel, Rig
 from drivers.base import COLD_JUNCTION, Identity
 from sim_hardware.faults import Fault

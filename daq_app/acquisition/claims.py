@@ -10,8 +10,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from daq_app.errors import BadInputError, FailureError
-from daq_app.home import home
 from daq_app.rig.model import Rig, RigDevice
+from sessions.home import home
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from daq_app.acquisition.pulses import PulseTimer
-from daq_app.acquisition.raw import AT, DEVICE_LOST, SINCE, Readings
+from daq_app.pipeline.raw import AT, DEVICE_LOST, SINCE, Readings
 from daq_app.rig.model import RigDevice
 from drivers.base import Connection, DeviceError, Identity, Reading, RefusedError
 from sessions.records import Event

@@ -12,15 +12,15 @@ from dataclasses import dataclass, replace
 
 from daq_app import words
 from daq_app.acquisition.clock import Clock
+from daq_app.acquisition.guarded_values import GuardedValues, observations
 from daq_app.acquisition.link import DeviceLink
-from daq_app.acquisition.pipeline import Pipeline, Update
-from daq_app.acquisition.raw import STALE, RawScan, Readings
 from daq_app.acquisition.recorder import Recorder
 from daq_app.acquisition.stations import Station
-from daq_app.acquisition.typed import TypedReadings
-from daq_app.acquisition.watching import GuardedValues, observations
+from daq_app.acquisition.typed_readings import TypedReadings
 from daq_app.control.controller import Controller
 from daq_app.control.modes import Mode
+from daq_app.pipeline.pipeline import Pipeline, Update
+from daq_app.pipeline.raw import STALE, RawScan, Readings
 from daq_app.rig.model import Rig
 from sessions.records import Ending, Event
 

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from daq_app import words
 from daq_app.acquisition.loop import Limits
-from daq_app.acquisition.raw import RawScan
 from daq_app.control.intent import output_changes, switches_off
 from daq_app.control.needs import why_needs_are_unmet
 from daq_app.control.plan import Plan
 from daq_app.control.state import State
 from daq_app.errors import BadInputError
+from daq_app.pipeline.raw import RawScan
 from daq_app.rig.changes import read_change
 from daq_app.rig.model import Rig
 from daq_app.rig.simulation import fault_targets, parse_fault

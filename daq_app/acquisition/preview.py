@@ -4,17 +4,17 @@ import itertools
 import threading
 from contextlib import ExitStack
 
-from daq_app.acquisition.calibrations import calibrated
 from daq_app.acquisition.claims import claimed
 from daq_app.acquisition.clock import RealClock
-from daq_app.acquisition.connecting import connected, inputs_only, refuse_without_addresses
+from daq_app.acquisition.connections import connected, inputs_only, refuse_without_addresses
 from daq_app.acquisition.link import Visit
-from daq_app.acquisition.pipeline import Pipeline
-from daq_app.acquisition.raw import RawScan, Readings
 from daq_app.acquisition.recorder import Listener
 from daq_app.acquisition.simulation import simulated
-from daq_app.acquisition.typed import TypedReadings
+from daq_app.acquisition.typed_readings import TypedReadings
 from daq_app.analysis import properties
+from daq_app.calibrations.in_use import calibrated
+from daq_app.pipeline.pipeline import Pipeline
+from daq_app.pipeline.raw import RawScan, Readings
 from daq_app.rig.model import Rig
 
 _EVERY_S = 1.0

@@ -3,8 +3,8 @@
 import threading
 from collections.abc import Callable, Sequence
 
-from daq_app.acquisition.pipeline import Update
 from daq_app.errors import FailureError
+from daq_app.pipeline.pipeline import Update
 from sessions.records import Record
 from sessions.store import RunWriter
 

@@ -12,11 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from daq_app import words
-from daq_app.acquisition import calibrations, safety, simulation
-from daq_app.acquisition.beginning import begin
+from daq_app.acquisition import safety, simulation
 from daq_app.acquisition.claims import claimed
 from daq_app.acquisition.clock import Clock, FastClock, RealClock
-from daq_app.acquisition.connecting import connected, refuse_without_addresses
+from daq_app.acquisition.connections import connected, refuse_without_addresses
 from daq_app.acquisition.link import DeviceLink
 from daq_app.acquisition.loop import Command, Inbox, Loop, Parts
 from daq_app.acquisition.options import (
@@ -27,21 +26,23 @@ from daq_app.acquisition.options import (
     refuse_unmet_needs,
     speed_as_json,
 )
-from daq_app.acquisition.pipeline import Pipeline, Update, columns_of
 from daq_app.acquisition.recorder import Listener, Recorder
-from daq_app.acquisition.resuming import Resumption, find_interrupted, resumed_options, resumption_of
-from daq_app.acquisition.typed import TypedReadings, parse_typed
+from daq_app.acquisition.resumption import Resumption, find_interrupted, resumed_options, resumption_of
+from daq_app.acquisition.start import begin
+from daq_app.acquisition.typed_readings import TypedReadings, parse_typed
 from daq_app.analysis import properties
+from daq_app.calibrations import in_use
 from daq_app.control.controller import Controller
 from daq_app.control.status import Status
 from daq_app.errors import BadInputError, FailureError
-from daq_app.home import spare_folder
+from daq_app.pipeline.pipeline import Pipeline, Update, columns_of
 from daq_app.recent import remember
 from daq_app.rig.changes import read_change
 from daq_app.rig.model import Channel, Rig
 from daq_app.rig.steps import Change
 from daq_app.version import __version__
 from drivers.base import Identity
+from sessions.home import spare_folder
 from sessions.paths import first_free
 from sessions.reader import StoredRun
 from sessions.records import Ending, Header, RunFileError
@@ -75,9 +76,9 @@ class Run:
             self.path = self.earlier.path
             self._resumption = resumption_of(rig, self.earlier)
             options = resumed_options(rig, options, self._resumption, self.path)
-            rig = calibrations.as_recorded(rig, self.earlier.header)
+            rig = in_use.as_recorded(rig, self.earlier.header)
         else:
-            rig = calibrations.calibrated(rig, options.simulate, options.seed, without=options.uncalibrated)
+            rig = in_use.calibrated(rig, options.simulate, options.seed, without=options.uncalibrated)
             self.path = options.out or first_free(options.folder / _file_name(rig, options))
             refuse_taken(self.path)
         refuse_unattended(rig, options, self._resumption.state if self._resumption else None)
@@ -239,7 +240,7 @@ class Run:
             "devices": devices,
             "operator": options.operator or user_name(),
             "notes": options.notes,
-            **calibrations.header_details(self.rig),
+            **in_use.header_details(self.rig),
         }
         if options.calibrating:
             details["calibrating"] = True

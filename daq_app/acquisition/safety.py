@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from daq_app import words
 from daq_app.acquisition.link import DeviceLink, Visit
-from daq_app.acquisition.raw import DEVICE_LOST
 from daq_app.control.outputs import OutputState
+from daq_app.pipeline.raw import DEVICE_LOST
 from daq_app.rig.model import Rig
 
 _TRIES = 3

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 
 from daq_app.acquisition.link import DeviceLink, Report, Visit
-from daq_app.acquisition.raw import DEVICE_LOST
 from daq_app.control.controller import Controller
 from daq_app.control.modes import Mode
 from daq_app.control.outputs import OutputState
+from daq_app.pipeline.raw import DEVICE_LOST
 
 _FEED_EVERY_S = 1.5
 _SILENCE_EVERY_S = 600.0

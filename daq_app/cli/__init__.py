@@ -1,9 +1,11 @@
-"""The `thermorig` command. Importing a module of commands adds them to it, in the order that --help lists."""
+"""The `thermorig` command. Each folder's `command` module declares its commands, and imports little."""
 
-from daq_app.cli import run_commands  # noqa: F401
+from importlib import import_module
 
-# isort: split
-from daq_app.cli import calibrate_commands, replay_commands, report_commands, table_commands  # noqa: F401
 from daq_app.cli.app import main
+
+# Importing one adds its commands, in the order that --help lists.
+for _folder in ("run", "rig", "show", "sim", "calibrate", "tables", "replay", "report"):
+    import_module(f"daq_app.cli.{_folder}.command")
 
 __all__ = ["main"]

@@ -26,6 +26,16 @@ app = typer.Typer(
 RigName = Annotated[str, typer.Argument(metavar="RIG", help="A rig file, or the name of a template.")]
 RunFile = Annotated[Path, typer.Argument(metavar="RUN", help="A run's .h5 file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Sim = Annotated[bool, typer.Option("--sim", help="Use simulated hardware.")]
+Headless = Annotated[bool, typer.Option("--headless", help="Use the terminal, not the window.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The same seed gives the same simulated noise.")]
+Duration = Annotated[str | None, typer.Option(metavar="TIME", help='Stop after this long, such as "2 h".')]
+Faults = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--fault", metavar="FAULT", help='Simulate a fault, such as "daq unplugged at 5 min for 1 min".'
+    ),
+]
 
 
 def collect_garbage_less_often() -> None:

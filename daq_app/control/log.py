@@ -1,16 +1,12 @@
 """What control has to say, gathered for the loop to store."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from daq_app import words
 from daq_app.control.modes import mode_after
 from daq_app.control.state import State, after
 from daq_app.rig.model import Rig
-from sessions.records import Event
-
-# Tells the pipeline of something done to the rig. docs/files.md lists the keys.
-Cue = Mapping[str, Any]
+from sessions.records import Cue, Event
 
 
 class Log:

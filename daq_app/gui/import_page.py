@@ -25,8 +25,8 @@ from daq_app.rig.keys import keys_in
 from daq_app.rig.load import load_rig
 from daq_app.rig.model import Rig
 from daq_app.rig.units import parse_quantity
-from daq_app.tables.importing import import_log
-from daq_app.tables.matching import named_columns
+from daq_app.tables.columns import named_columns
+from daq_app.tables.log_import import import_log
 from sessions.logs import ReadOptions, Table, read_log
 from sessions.paths import first_free
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 from daq_app.acquisition.run import Run
 from daq_app.gui import style
-from daq_app.home import home
 from daq_app.rig.model import Rig
+from sessions.home import home
 
 
 class Navigator(Protocol):

@@ -16,14 +16,14 @@ from PySide6.QtWidgets import (
 
 from daq_app import words
 from daq_app.acquisition.options import RUNS_FOLDER, RunOptions, demo_options
-from daq_app.acquisition.resuming import why_not_resumable
+from daq_app.acquisition.resumption import why_not_resumable
 from daq_app.acquisition.run import Run
 from daq_app.gui import style
 from daq_app.gui.page import Navigator, Page, settings
 from daq_app.gui.run_actions import RunActions
 from daq_app.gui.worker import EXPECTED, Job
 from daq_app.recent import Recent, find_recent
-from daq_app.replay.reprocessing import rig_of
+from daq_app.replay.stored_scans import rig_of
 from daq_app.rig.files import template_names, write_new_rig
 from daq_app.rig.load import load_rig
 from sessions.reader import StoredRun

@@ -66,7 +66,7 @@ class MainWindow(QMainWindow):
 
     def open_setup(self, path: Path, simulate: bool = False) -> None:
         from daq_app.gui.setup.page import SetupPage
-        from daq_app.rig.editing import RigDocument
+        from daq_app.rig.document import RigDocument
 
         self._try(lambda: self._show(SetupPage(self, RigDocument(path), simulate)))
         if isinstance(self.page, SetupPage):

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from daq_app.acquisition.pipeline import Analysis, Update, columns_of
 from daq_app.analysis.steady.detector import SteadyDetector, SteadyRules, Watch
 from daq_app.errors import BadInputError
-from daq_app.replay.reprocessing import events_by_scan, reprocess, rig_of
+from daq_app.pipeline.pipeline import Analysis, Update, columns_of
+from daq_app.replay.stored_scans import events_by_scan, reprocess, rig_of
 from daq_app.rig.model import Rig
 from sessions.reader import StoredRun
 from sessions.records import RunFileError

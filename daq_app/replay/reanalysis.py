@@ -8,14 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from daq_app import words
-from daq_app.acquisition.calibrations import as_recorded, header_details
-from daq_app.acquisition.pipeline import columns_of
+from daq_app.calibrations.in_use import as_recorded, header_details
 from daq_app.control.log import Log
 from daq_app.errors import BadInputError, FailureError
-from daq_app.home import spare_folder
-from daq_app.replay.reprocessing import reprocess, rig_of
+from daq_app.pipeline.pipeline import columns_of
+from daq_app.replay.stored_scans import reprocess, rig_of
 from daq_app.rig.model import Rig
 from daq_app.version import __version__
+from sessions.home import spare_folder
 from sessions.reader import StoredRun
 from sessions.records import Event, Header, Record
 from sessions.store import RunWriter, read_run

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from daq_app.errors import BadInputError
-from sessions.publishing import published
+from sessions.new_files import published
 from sessions.records import RunFileError
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from daq_app import words
 from daq_app.analysis.experiments import EXPERIMENTS
 from daq_app.reports import wording
 from daq_app.reports.samples import DESIGN, LABEL, Sample
-from daq_app.rig.tables import hints_of, unit_of
+from daq_app.rig.sections import hints_of, unit_of
 from daq_app.rig.units import UnitError, parse_quantity
 
 NEAR, NEAR_K = 0.05, 2.0

@@ -10,9 +10,9 @@ from daq_app import words
 from daq_app.analysis.experiments import EXPERIMENTS
 from daq_app.errors import BadInputError
 from daq_app.reports.samples import DESIGN, LABEL, Sample, Source
-from daq_app.rig.tables import hints_of, keys_of, unit_of
+from daq_app.rig.sections import hints_of, keys_of, unit_of
 from daq_app.rig.units import UnitError, conversion, parse_quantity
-from daq_app.tables.matching import is_simulated, named_columns, usual_unit
+from daq_app.tables.columns import is_simulated, named_columns, usual_unit
 from sessions.export import SIMULATED
 from sessions.logs import LogError, ReadOptions, Table, TableColumn, read_table
 from sessions.logs.labels import split_bracket

@@ -10,7 +10,7 @@ from daq_app.reports.grouping import setting_as_text
 from daq_app.reports.samples import Source
 from daq_app.reports.thinning import Traces
 from daq_app.rig.model import Rig
-from daq_app.rig.tables import keys_of
+from daq_app.rig.sections import keys_of
 from sessions.records import Column, Header
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from calibration.sensors.flow import FIRST_PULSES
 from daq_app import words
-from daq_app.acquisition.points import UNSETTLED
 from daq_app.analysis import balance
+from daq_app.pipeline.points import UNSETTLED
 from daq_app.reports import wording
 from daq_app.reports.document import Notice, Tone
 from daq_app.reports.samples import Sample, Source

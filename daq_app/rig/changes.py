@@ -9,8 +9,8 @@ from daq_app import words
 from daq_app.analysis.experiments.base import Experiment
 from daq_app.rig.model import HandSetting, Output, Rig
 from daq_app.rig.problems import Problems
+from daq_app.rig.sections import Section, hints_of, keys_of, named_sections, read_section, read_value, unit_of
 from daq_app.rig.steps import Change
-from daq_app.rig.tables import Table, hints_of, keys_of, named_tables, read_table, read_value, unit_of
 from daq_app.rig.units import known_unit, parse_quantity
 
 _SWITCH_WORDS = {"on": 1.0, "off": 0.0, "true": 1.0, "false": 0.0}
@@ -24,12 +24,12 @@ class SettingKeys:
 
 
 def read_hand_settings(
-    document: Table, experiment: Experiment | None, problems: Problems
+    document: Section, experiment: Experiment | None, problems: Problems
 ) -> dict[str, HandSetting]:
     own = keys_of(type(experiment)) if experiment else []
     settings = {}
-    for name, table, place in named_tables(document, "settings", 64, problems):
-        if keys := read_table(SettingKeys, table, place, problems):
+    for name, section, place in named_sections(document, "settings", 64, problems):
+        if keys := read_section(SettingKeys, section, place, problems):
             with problems.at(place):
                 if keys.unit is None and name not in own:
                     raise ValueError(

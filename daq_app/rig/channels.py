@@ -15,7 +15,7 @@ from daq_app.analysis.uncertainty import Accuracy
 from daq_app.rig.devices import Devices, find_terminal
 from daq_app.rig.model import MANUAL, Channel, FormulaChannel
 from daq_app.rig.problems import Place, Problems
-from daq_app.rig.tables import Table, keys_of, read_choice, read_table, refuse_unknown_keys
+from daq_app.rig.sections import Section, keys_of, read_choice, read_section, refuse_unknown_keys
 from daq_app.rig.units import known_unit, parse_quantity
 from drivers.base import Input, InputTerminal
 
@@ -62,26 +62,26 @@ def check_id(sensor_id: str | None) -> None:
 
 
 def read_channel(
-    name: str, table: Table, place: Place, devices: Devices, problems: Problems
+    name: str, section: Section, place: Place, devices: Devices, problems: Problems
 ) -> Channel | None:
-    typed = table.get("input") == MANUAL
+    typed = section.get("input") == MANUAL
     sensor_name = read_choice(
-        {"sensor": "direct", **table} if typed else table, "sensor", SENSORS, place, problems
+        {"sensor": "direct", **section} if typed else section, "sensor", SENSORS, place, problems
     )
-    found = (MANUAL, name) if typed else find_terminal(table, "input", devices, place, problems)
+    found = (MANUAL, name) if typed else find_terminal(section, "input", devices, place, problems)
     if sensor_name is None or found is None:
         return None
     (device_name, terminal_name), sensor_type = found, SENSORS[sensor_name]
     device = None if typed else devices[device_name][1]
     options_type = device.input_options if device else TypedOptions
-    refuse_unknown_keys(table, keys_of(ChannelKeys, sensor_type, options_type), place, problems)
-    options: Any = read_table(options_type, table, place, problems, shared=True)
+    refuse_unknown_keys(section, keys_of(ChannelKeys, sensor_type, options_type), place, problems)
+    options: Any = read_section(options_type, section, place, problems, shared=True)
     if options is None:
         return None
 
     def terminal_for(request: Input) -> InputTerminal:
         if device is None:
-            return _typed_terminal(name, sensor_name, table)
+            return _typed_terminal(name, sensor_name, section)
         if sensor_name == "meter-dial":
             raise ValueError(
                 'a "meter-dial" is read by eye. Write input = "manual", or use sensor = "direct".'
@@ -89,16 +89,16 @@ def read_channel(
         terminal = device.input(request)
         if request.signal not in (None, terminal.unit):
             raise ValueError(
-                f'a "{sensor_name}" cannot be read on {table["input"]}. Use an input for {request.signal}.'
+                f'a "{sensor_name}" cannot be read on {section["input"]}. Use an input for {request.signal}.'
             )
         return terminal
 
     # The sensor's keys may be in the terminal's unit, and the terminal's range depends on the sensor.
     with problems.at((*place, "input")):
         signal_unit = terminal_for(Input(terminal_name, options, sensor_type.needs)).unit
-        units = {"signal": signal_unit, "unit": _channel_unit(table.get("unit"), sensor_name, signal_unit)}
-        keys = read_table(ChannelKeys, table, place, problems, units=units, shared=True)
-        sensor = read_table(sensor_type, table, place, problems, units=units, shared=True)
+        units = {"signal": signal_unit, "unit": _channel_unit(section.get("unit"), sensor_name, signal_unit)}
+        keys = read_section(ChannelKeys, section, place, problems, units=units, shared=True)
+        sensor = read_section(sensor_type, section, place, problems, units=units, shared=True)
         if keys and sensor:
             request = Input(terminal_name, options, sensor.needs, sensor.span(), sensor.usual())
             return Channel(
@@ -119,16 +119,16 @@ def read_channel(
     return None
 
 
-def _typed_terminal(name: str, sensor_name: str, table: Table) -> InputTerminal:
+def _typed_terminal(name: str, sensor_name: str, section: Section) -> InputTerminal:
     needs = SENSORS[sensor_name].needs
     if needs == "pulses":
         raise ValueError(
             'pulses cannot be typed. For a meter that is read by eye, write sensor = "meter-dial".'
         )
-    if sensor_name == "direct" and "unit" not in table:
+    if sensor_name == "direct" and "unit" not in section:
         raise ValueError('a typed channel needs to be told its unit. Add a line like unit = "lx".')
     return InputTerminal(
-        name, known_unit(str(table["unit"])) if sensor_name == "direct" else needs or "V", "typed"
+        name, known_unit(str(section["unit"])) if sensor_name == "direct" else needs or "V", "typed"
     )
 
 
@@ -164,14 +164,14 @@ def parse_accuracy(text: str, unit: str) -> Accuracy:
 
 
 def read_formulas(
-    tables: Mapping[str, Table], known: Collection[str], problems: Problems
+    sections: Mapping[str, Section], known: Collection[str], problems: Problems
 ) -> dict[str, FormulaChannel]:
     formulas = {}
-    for name, table in tables.items():
+    for name, section in sections.items():
         place = ("channels", name)
-        if keys := read_table(FormulaKeys, table, place, problems):
+        if keys := read_section(FormulaKeys, section, place, problems):
             with problems.at((*place, "formula")):
-                formula = parse_formula(keys.formula, [*known, *tables])
+                formula = parse_formula(keys.formula, [*known, *sections])
                 with problems.at((*place, "unit")):
                     formulas[name] = FormulaChannel(name, keys.label or name, known_unit(keys.unit), formula)
     depths: dict[str, int] = {}

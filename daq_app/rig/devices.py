@@ -6,7 +6,14 @@ from calibration.sensors.temperature import Thermocouple
 from daq_app import words
 from daq_app.rig.model import MANUAL, Channel, Output, RigDevice
 from daq_app.rig.problems import Place, Problems
-from daq_app.rig.tables import Table, keys_of, named_tables, read_choice, read_table, refuse_unknown_keys
+from daq_app.rig.sections import (
+    Section,
+    keys_of,
+    named_sections,
+    read_choice,
+    read_section,
+    refuse_unknown_keys,
+)
 from drivers.base import COLD_JUNCTION, Device, Input, Wiring
 from drivers.catalogue import driver_names, load_driver
 
@@ -16,29 +23,29 @@ _SHARE_OF_INTERVAL = 0.8
 Devices = Mapping[str, tuple[str, Device]]  # the driver's name and settings, by the device's name
 
 
-def read_devices(document: Table, problems: Problems) -> Devices:
+def read_devices(document: Section, problems: Problems) -> Devices:
     devices = {}
-    for name, table, place in named_tables(document, "devices", MOST_DEVICES, problems):
+    for name, section, place in named_sections(document, "devices", MOST_DEVICES, problems):
         with problems.at(place):
             if name == MANUAL:
                 raise ValueError('"manual" stands for what is read or set by hand. Rename the device.')
-            if driver := read_choice(table, "driver", driver_names(), place, problems):
+            if driver := read_choice(section, "driver", driver_names(), place, problems):
                 cls = load_driver(driver)
-                refuse_unknown_keys(table, ["driver", *keys_of(cls)], place, problems)
-                if settings := read_table(cls, table, place, problems, shared=True):
+                refuse_unknown_keys(section, ["driver", *keys_of(cls)], place, problems)
+                if settings := read_section(cls, section, place, problems, shared=True):
                     devices[name] = driver, settings
     return devices
 
 
 def find_terminal(
-    table: Table, key: str, devices: Devices, place: Place, problems: Problems
+    section: Section, key: str, devices: Devices, place: Place, problems: Problems
 ) -> tuple[str, str] | None:
     """The device and the terminal in a value such as "daq.AIN0"."""
-    if key not in table:
-        read_choice(table, key, [*(f"{device}.TERMINAL" for device in devices), MANUAL], place, problems)
+    if key not in section:
+        read_choice(section, key, [*(f"{device}.TERMINAL" for device in devices), MANUAL], place, problems)
         return None
-    device, dot, terminal = str(table[key]).strip().partition(".")
-    if not dot or not isinstance(table[key], str):
+    device, dot, terminal = str(section[key]).strip().partition(".")
+    if not dot or not isinstance(section[key], str):
         example = f"{next(iter(devices), 'daq')}.{'AIN0' if key == 'input' else 'DAC0'}"
         problems.add(
             (*place, key), f'write the device, a dot and the terminal, like "{example}", or "manual".'

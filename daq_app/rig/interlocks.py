@@ -9,7 +9,7 @@ from annotated_types import Ge, Gt, Le, Unit
 from daq_app import words
 from daq_app.rig.model import MANUAL, Channel, Interlock, Rig
 from daq_app.rig.problems import Place, Problems
-from daq_app.rig.tables import read_choice, read_table
+from daq_app.rig.sections import read_choice, read_section
 
 MOST_INTERLOCKS = 256
 _LONGEST_READ_S = 0.7  # a scan, then a poll, then a write must all fit into two seconds
@@ -41,30 +41,30 @@ class SafetyKeys:
 
 
 def read_interlocks(
-    tables: Any,
+    sections: Any,
     units: Mapping[str, str],
     channels: Mapping[str, Channel],
     outputs: Collection[str],
     problems: Problems,
 ) -> list[Interlock]:
-    if not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+    if not (isinstance(sections, list) and all(isinstance(section, dict) for section in sections)):
         problems.add(("interlocks",), "write each under a heading in double brackets: [[interlocks]].")
         return []
-    if len(tables) > MOST_INTERLOCKS:
+    if len(sections) > MOST_INTERLOCKS:
         problems.add(
-            ("interlocks",), f"there are {len(tables)}, and the limit is {MOST_INTERLOCKS}. Remove some."
+            ("interlocks",), f"there are {len(sections)}, and the limit is {MOST_INTERLOCKS}. Remove some."
         )
         return []
     interlocks: list[Interlock] = []
-    for number, table in enumerate(tables):
+    for number, section in enumerate(sections):
         place: Place = ("interlocks", number)
-        name = read_choice(table, "channel", units, place, problems)
+        name = read_choice(section, "channel", units, place, problems)
         if name is None or (
-            "while_on" in table and not read_choice(table, "while_on", outputs, place, problems)
+            "while_on" in section and not read_choice(section, "while_on", outputs, place, problems)
         ):
             continue
         in_units = {"unit": units[name], "difference": words.difference_unit(units[name])}
-        if keys := read_table(InterlockKeys, table, place, problems, units=in_units):
+        if keys := read_section(InterlockKeys, section, place, problems, units=in_units):
             if keys.no_flow and not (name in channels and channels[name].terminal.kind == "pulses"):
                 problems.add((*place, "no_flow"), f'{name} is not a meter with pulses. Use "below" instead.')
             interlocks += _rules(keys, units[name], outputs)

@@ -1,4 +1,4 @@
-"""Which keys each table of a rig file may have, found from the dataclasses that read them."""
+"""Which keys each section of a rig file may have, found from the dataclasses that read them."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,14 +17,14 @@ from daq_app.rig.model import MANUAL
 from daq_app.rig.outputs import OutputKeys, PidKeys
 from daq_app.rig.plans import STEP_KEYS
 from daq_app.rig.problems import Place
+from daq_app.rig.sections import Section, hints_of, unit_of
 from daq_app.rig.simulation import SimulationKeys
 from daq_app.rig.steady import ChannelLimits, SteadyKeys
-from daq_app.rig.tables import Table, hints_of, unit_of
 from drivers.base import SetupError
 from drivers.catalogue import driver_names, load_driver
 from sim_hardware.plants import PLANTS
 
-_OWN_TABLES = ("steady", "safety", "steps", "pid", "channels", "format")  # edited as tables of their own
+_OWN_SECTIONS = ("steady", "safety", "steps", "pid", "channels", "format")  # edited as sections of their own
 
 
 class Key(NamedTuple):
@@ -74,8 +74,8 @@ def keys_in(*classes: type) -> list[Key]:
     return keys
 
 
-def keys_at(document: Table, place: Place, table: Table) -> list[Key]:
-    """For the table at `place`, given what it and the rest of the file hold now."""
+def keys_at(document: Section, place: Place, section: Section) -> list[Key]:
+    """For the section at `place`, given what it and the rest of the file hold now."""
     names = [*document.get("channels", {})]
     outputs = [*document.get("outputs", {})]
     choices: Mapping[str, Sequence[str]] = {
@@ -85,24 +85,24 @@ def keys_at(document: Table, place: Place, table: Table) -> list[Key]:
         **dict.fromkeys(("while_on", "step_test", "needs"), outputs),
         **dict.fromkeys(("set", "sweep"), (*outputs, *document.get("settings", {}))),
     }
-    first, classes = _classes_at(document, place, table)
-    own = [key for key in keys_in(*filter(None, classes)) if key.name not in _OWN_TABLES]
+    first, classes = _classes_at(document, place, section)
+    own = [key for key in keys_in(*filter(None, classes)) if key.name not in _OWN_SECTIONS]
     return [*first, *(key._replace(choices=choices.get(key.name, key.choices)) for key in own)]
 
 
-def _classes_at(document: Table, place: Place, table: Table) -> tuple[list[Key], list[type | None]]:
+def _classes_at(document: Section, place: Place, section: Section) -> tuple[list[Key], list[type | None]]:
     match place:
         case ("devices", _):
-            return [Key("driver", str, True, choices=driver_names())], [_driver(table)]
-        case ("channels", _) if "formula" in table:
+            return [Key("driver", str, True, choices=driver_names())], [_driver(section)]
+        case ("channels", _) if "formula" in section:
             return [], [FormulaKeys]
         case ("channels", _):
-            device = str(table.get("input", "")).partition(".")[0]
+            device = str(section.get("input", "")).partition(".")[0]
             driver = _driver(document.get("devices", {}).get(device, {}))
             options = TypedOptions if device == MANUAL else driver and driver.input_options
-            return [], [ChannelKeys, SENSORS.get(str(table.get("sensor"))), options]
+            return [], [ChannelKeys, SENSORS.get(str(section.get("sensor"))), options]
         case ("outputs", _):
-            return [], [OutputKeys, REGULATORS.get(str(table.get("regulator")))]
+            return [], [OutputKeys, REGULATORS.get(str(section.get("regulator")))]
         case ("outputs", _, "pid"):
             return [], [PidKeys]
         case ("interlocks", _):
@@ -117,7 +117,7 @@ def _classes_at(document: Table, place: Place, table: Table) -> tuple[list[Key],
             return [], [ChannelLimits]
         case ("experiment",):
             return [Key("type", str, True, choices=list(EXPERIMENTS))], [
-                EXPERIMENTS.get(str(table.get("type")))
+                EXPERIMENTS.get(str(section.get("type")))
             ]
         case ("experiment", "accuracy"):
             described = EXPERIMENTS.get(str(document.get("experiment", {}).get("type")))
@@ -127,12 +127,12 @@ def _classes_at(document: Table, place: Place, table: Table) -> tuple[list[Key],
             plant = PLANTS.get(document.get("experiment", {}).get("type"))
             return [], [SimulationKeys, plant and plant.settings_type]
         case ("plans", *_, int()):
-            return [], [next((STEP_KEYS[key] for key in table if key in STEP_KEYS), None)]
+            return [], [next((STEP_KEYS[key] for key in section if key in STEP_KEYS), None)]
     return [], [] if place else [RigKeys]
 
 
-def _driver(table: Table) -> Any:
+def _driver(section: Section) -> Any:
     try:
-        return load_driver(table["driver"]) if table.get("driver") in driver_names() else None
+        return load_driver(section["driver"]) if section.get("driver") in driver_names() else None
     except SetupError:
         return None

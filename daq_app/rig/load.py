@@ -14,6 +14,7 @@ from daq_app.rig.channels import MOST_CHANNELS, read_channel, read_formulas
 from daq_app.rig.devices import read_devices, wire_up
 from daq_app.rig.experiment import check_channels, read_experiment
 from daq_app.rig.files import read_rig_text
+from daq_app.rig.groups import keys_of, named_sections, read_section, refuse_unknown_keys
 from daq_app.rig.interlocks import SafetyKeys, check_in_time, read_interlocks
 from daq_app.rig.model import MANUAL, Rig
 from daq_app.rig.outputs import MOST_OUTPUTS, check_needs, link_to_channels, read_output
@@ -21,7 +22,6 @@ from daq_app.rig.plans import read_plans
 from daq_app.rig.problems import Problems
 from daq_app.rig.simulation import fault_targets, read_simulation
 from daq_app.rig.steady import SteadyKeys, read_steady_rules
-from daq_app.rig.tables import keys_of, named_tables, read_table, refuse_unknown_keys
 
 FORMAT_VERSION = 1
 _SLASHES = "In a path, write / for each \\."
@@ -52,7 +52,7 @@ def parse_rig(text: str, source: str) -> Rig:
         problems.add(("format",), f"this file is for a newer thermorig (format {version}). Update thermorig.")
         problems.raise_any()
     refuse_unknown_keys(document, [*keys_of(RigKeys), *_SECTIONS], (), problems)
-    keys = read_table(RigKeys, document, (), problems, shared=True)
+    keys = read_section(RigKeys, document, (), problems, shared=True)
     if keys and re.search(r"[\t\n]", keys.calibrations or ""):
         problems.add(("calibrations",), f"\\t and \\n stand for a tab and a new line. {_SLASHES}")
     devices = read_devices(document, problems)
@@ -60,18 +60,20 @@ def parse_rig(text: str, source: str) -> Rig:
     problems.raise_any()
     assert keys
 
-    tables = {name: table for name, table, _ in named_tables(document, "channels", MOST_CHANNELS, problems)}
-    formula_tables = {name: table for name, table in tables.items() if "formula" in table}
+    sections = {
+        name: section for name, section, _ in named_sections(document, "channels", MOST_CHANNELS, problems)
+    }
+    formula_sections = {name: section for name, section in sections.items() if "formula" in section}
     channels = {
         name: channel
-        for name, table in tables.items()
-        if name not in formula_tables
-        and (channel := read_channel(name, table, ("channels", name), devices, problems))
+        for name, section in sections.items()
+        if name not in formula_sections
+        and (channel := read_channel(name, section, ("channels", name), devices, problems))
     }
     outputs = {
         name: output
-        for name, table, place in named_tables(document, "outputs", MOST_OUTPUTS, problems)
-        if (output := read_output(name, table, place, devices, problems))
+        for name, section, place in named_sections(document, "outputs", MOST_OUTPUTS, problems)
+        if (output := read_output(name, section, place, devices, problems))
     }
     hand_settings = read_hand_settings(document, study.experiment, problems)
     problems.raise_any()
@@ -85,8 +87,8 @@ def parse_rig(text: str, source: str) -> Rig:
     }
     check_channels(study, units, problems)
     results = {one.name: one.unit for one in (study.experiment.results(units) if study.experiment else [])}
-    _refuse_clashes({"channels": tables, "outputs": outputs, "settings": hand_settings}, results, problems)
-    formulas = read_formulas(formula_tables, [*units, *results], problems)
+    _refuse_clashes({"channels": sections, "outputs": outputs, "settings": hand_settings}, results, problems)
+    formulas = read_formulas(formula_sections, [*units, *results], problems)
     wired = wire_up(devices, channels, outputs, keys.interval, problems)
     problems.raise_any()
 
@@ -132,14 +134,14 @@ def parse_rig(text: str, source: str) -> Rig:
 
 
 def _refuse_clashes(
-    sections: Mapping[str, Collection[str]], results: Collection[str], problems: Problems
+    groups: Mapping[str, Collection[str]], results: Collection[str], problems: Problems
 ) -> None:
     owners = dict.fromkeys([*RESERVED_NAMES, *results], "a value that thermorig itself gives")
-    for section, names in sections.items():
+    for group, names in groups.items():
         for name in names:
             if name in owners:
-                problems.add((section, name), f'"{name}" is also the name of {owners[name]}. Rename it.')
-            owners[name] = f"one of the {section}"
+                problems.add((group, name), f'"{name}" is also the name of {owners[name]}. Rename it.')
+            owners[name] = f"one of the {group}"
 
 
 def _refuse_shared_ids(rig: Rig, problems: Problems) -> None:

@@ -93,7 +93,7 @@ class Output:
     needs: Sequence[str] = ()  # the outputs that must be running while this is on
     run_on_s: float = 0.0  # how long it goes on after what needs it is off
 
-    @property
+    @cached_property
     def by_hand(self) -> bool:
         return self.device == MANUAL
 
@@ -102,12 +102,12 @@ class Output:
         """As far as the rig file shows."""
         return bool(self.heating or self.needs)
 
-    @property
+    @cached_property
     def standstill(self) -> float:
         """The value at which it does nothing. A fan's safe value may be another."""
         return min(max(0.0, self.low), self.high)
 
-    @property
+    @cached_property
     def name(self) -> str:
         return self.read_back.name
 
@@ -193,7 +193,7 @@ class Rig:
 
     @cached_property
     def calibrations(self) -> dict[str, Record]:
-        """Empty until the rig has been through `acquisition.calibrations.calibrated`."""
+        """Empty until the rig has been through `calibrations.in_use.calibrated`."""
         return {name: one.calibration for name, one in self.measured.items() if one.calibration}
 
     @cached_property

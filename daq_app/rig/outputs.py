@@ -15,7 +15,7 @@ from daq_app.rig.channels import check_id, read_accuracy
 from daq_app.rig.devices import Devices, find_terminal
 from daq_app.rig.model import MANUAL, Channel, Heating, Interlock, Output, Pid, Rig
 from daq_app.rig.problems import Place, Problems
-from daq_app.rig.tables import Names, Table, keys_of, read_choice, read_table, refuse_unknown_keys
+from daq_app.rig.sections import Names, Section, keys_of, read_choice, read_section, refuse_unknown_keys
 from daq_app.rig.units import known_unit
 from drivers.base import Input, InputTerminal, OutputTerminal
 
@@ -70,16 +70,18 @@ class ReadBack(InstantSensor):
         return self.regulator.value(signal.value)
 
 
-def read_output(name: str, table: Table, place: Place, devices: Devices, problems: Problems) -> Output | None:
-    by_hand = table.get("output") == MANUAL
-    found = (MANUAL, name) if by_hand else find_terminal(table, "output", devices, place, problems)
-    regulator_name = read_choice({"regulator": "direct", **table}, "regulator", REGULATORS, place, problems)
+def read_output(
+    name: str, section: Section, place: Place, devices: Devices, problems: Problems
+) -> Output | None:
+    by_hand = section.get("output") == MANUAL
+    found = (MANUAL, name) if by_hand else find_terminal(section, "output", devices, place, problems)
+    regulator_name = read_choice({"regulator": "direct", **section}, "regulator", REGULATORS, place, problems)
     if found is None or regulator_name is None:
         return None
     regulator_type = REGULATORS[regulator_name]
-    refuse_unknown_keys(table, keys_of(OutputKeys, regulator_type), place, problems)
+    refuse_unknown_keys(section, keys_of(OutputKeys, regulator_type), place, problems)
     with problems.at((*place, "output")):
-        written = known_unit(str(table["unit"])) if "unit" in table else None
+        written = known_unit(str(section["unit"])) if "unit" in section else None
         if by_hand:
             terminal = OutputTerminal(name, written or "V", -math.inf, math.inf, 0, "by hand")
         else:
@@ -88,8 +90,8 @@ def read_output(name: str, table: Table, place: Place, devices: Devices, problem
         if written not in (None, unit):
             raise ValueError(f'this output is in {unit}. Remove "unit", or give it a regulator = "table".')
         units = {"unit": unit, "difference": words.difference_unit(unit), "signal": terminal.unit}
-        keys = read_table(OutputKeys, table, place, problems, units=units, shared=True)
-        regulator = read_table(regulator_type, table, place, problems, units=units, shared=True)
+        keys = read_section(OutputKeys, section, place, problems, units=units, shared=True)
+        regulator = read_section(regulator_type, section, place, problems, units=units, shared=True)
         if keys and regulator:
             with problems.at((*place, "range")):
                 _check_reach(keys, regulator, terminal)
@@ -149,7 +151,7 @@ def _check_reach(keys: OutputKeys, regulator: Regulator, terminal: OutputTermina
 
 def link_to_channels(
     output: Output,
-    table: Table,
+    section: Section,
     units: Mapping[str, str],
     interlocks: Sequence[Interlock],
     problems: Problems,
@@ -157,9 +159,9 @@ def link_to_channels(
     """Add the parts that name channels, once all of those are known."""
     place = ("outputs", output.name)
     temperatures = [name for name, unit in units.items() if unit == "degC"]
-    heated = table.get("heats")
+    heated = section.get("heats")
     if heated is None:  # the usual bench is protected without being asked
-        heated = _held_temperature(table.get("pid"), temperatures)
+        heated = _held_temperature(section.get("pid"), temperatures)
     if heated is None and output.name == "heater":
         guarded = {one.channel for one in interlocks if one.trips and one.kind == "above"} & {*temperatures}
         heated = guarded.pop() if len(guarded) == 1 else None
@@ -170,28 +172,28 @@ def link_to_channels(
     heating = replace(output.heating, channel=heated) if heated and output.heating else None
 
     pid = None
-    if isinstance(pid_table := table.get("pid"), dict):
+    if isinstance(pid_section := section.get("pid"), dict):
         if channel := read_choice(
-            pid_table, "channel", units.keys() - {output.name}, (*place, "pid"), problems
+            pid_section, "channel", units.keys() - {output.name}, (*place, "pid"), problems
         ):
             difference = {"difference": words.difference_unit(units[channel])}
-            if keys := read_table(PidKeys, pid_table, (*place, "pid"), problems, units=difference):
+            if keys := read_section(PidKeys, pid_section, (*place, "pid"), problems, units=difference):
                 pid = Pid(
                     channel,
                     -keys.band if keys.reverse else keys.band,
                     keys.integral_time,
                     keys.derivative_time,
                 )
-    elif pid_table is not None:
+    elif pid_section is not None:
         problems.add(
             (*place, "pid"), f"write this as a table, under the heading [outputs.{output.name}.pid]."
         )
     return replace(output, pid=pid, heating=heating)
 
 
-def _held_temperature(pid_table: Any, temperatures: Sequence[str]) -> str | None:
-    warms = isinstance(pid_table, dict) and not pid_table.get("reverse")
-    return pid_table["channel"] if warms and pid_table.get("channel") in temperatures else None
+def _held_temperature(pid_section: Any, temperatures: Sequence[str]) -> str | None:
+    warms = isinstance(pid_section, dict) and not pid_section.get("reverse")
+    return pid_section["channel"] if warms and pid_section.get("channel") in temperatures else None
 
 
 def check_needs(rig: Rig, problems: Problems) -> None:

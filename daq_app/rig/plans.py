@@ -10,8 +10,8 @@ from daq_app import words
 from daq_app.rig.changes import read_change
 from daq_app.rig.model import MANUAL, Rig
 from daq_app.rig.problems import Place, Problems
+from daq_app.rig.sections import Section, named_sections, read_section
 from daq_app.rig.steps import Prompt, Settle, Step, StepTest, TakePoint, Wait
-from daq_app.rig.tables import Table, named_tables, read_table
 
 MOST_STEPS = 10_000
 _MOST_DEPTH = 8
@@ -88,43 +88,43 @@ STEP_KEYS: dict[str, type] = {
 }
 
 
-def read_plans(document: Table, rig: Rig, problems: Problems) -> dict[str, list[Step]]:
+def read_plans(document: Section, rig: Rig, problems: Problems) -> dict[str, list[Step]]:
     plans = {}
-    for name, table, place in named_tables(document, "plans", 64, problems):
-        if keys := read_table(PlanKeys, table, place, problems):
+    for name, section, place in named_sections(document, "plans", 64, problems):
+        if keys := read_section(PlanKeys, section, place, problems):
             plans[name] = _read_steps(keys.steps, (*place, "steps"), rig, problems)
     return plans
 
 
-def _read_steps(tables: Steps, place: Place, rig: Rig, problems: Problems) -> list[Step]:
+def _read_steps(sections: Steps, place: Place, rig: Rig, problems: Problems) -> list[Step]:
     steps: list[Step] = []
-    if not tables or place.count("steps") > _MOST_DEPTH:
+    if not sections or place.count("steps") > _MOST_DEPTH:
         problems.add(
-            place, f"nest steps at most {_MOST_DEPTH} deep." if tables else "there are no steps. Add some."
+            place, f"nest steps at most {_MOST_DEPTH} deep." if sections else "there are no steps. Add some."
         )
         return steps
-    for number, table in enumerate(tables):
+    for number, section in enumerate(sections):
         with problems.at((*place, number)):
-            steps += _read_step(table, (*place, number), rig, problems)
+            steps += _read_step(section, (*place, number), rig, problems)
         if len(steps) > MOST_STEPS:
             problems.add(place, str(_too_long()))
             return []
     return steps
 
 
-def _read_step(table: Any, place: Place, rig: Rig, problems: Problems) -> list[Step]:
-    if not (isinstance(table, dict) and table):
+def _read_step(section: Any, place: Place, rig: Rig, problems: Problems) -> list[Step]:
+    if not (isinstance(section, dict) and section):
         raise ValueError('write each step in braces, like { wait = "10 min" }.')
-    kind = next((key for key in table if key in STEP_KEYS), None)
+    kind = next((key for key in section if key in STEP_KEYS), None)
     if kind is None:
         raise ValueError(
-            f'"{next(iter(table))}" is not a kind of step. {words.suggest(next(iter(table)), STEP_KEYS)}'
+            f'"{next(iter(section))}" is not a kind of step. {words.suggest(next(iter(section)), STEP_KEYS)}'
         )
 
     def inner(steps: Steps) -> list[Step]:
         return _read_steps(steps, (*place, "steps"), rig, problems)
 
-    keys: object = read_table(STEP_KEYS[kind], table, place, problems)
+    keys: object = read_section(STEP_KEYS[kind], section, place, problems)
     match keys:
         case SetKeys():
             return [read_change(rig, keys.set, keys.to)]

@@ -49,22 +49,22 @@ class Problems:
 
 
 def _lines(text: str) -> dict[Place, int]:
-    """The line of each table and key. TOML parsers do not keep these."""
+    """The line of each section and key. TOML parsers do not keep these."""
     lines: dict[Place, int] = {}
-    latest: dict[Place, int] = {}  # the position reached in each list of tables
-    table: Place = ()
+    latest: dict[Place, int] = {}  # the position reached in each list of sections
+    section: Place = ()
     for number, line in enumerate(text.split("\n"), 1):
         if header := _HEADER.fullmatch(line):
-            table = ()
+            section = ()
             for key in _keys(header[2]):
-                table = (*table, latest[table], key) if table in latest else (*table, key)
-                lines.setdefault(table, number)
+                section = (*section, latest[section], key) if section in latest else (*section, key)
+                lines.setdefault(section, number)
             if header[1] == "[[":
-                latest[table] = latest.get(table, -1) + 1
-                table = (*table, latest[table])
-            lines[table] = number
+                latest[section] = latest.get(section, -1) + 1
+                section = (*section, latest[section])
+            lines[section] = number
         elif assignment := _KEY.match(line[:200]):
-            lines.setdefault((*table, *_keys(assignment[1])), number)
+            lines.setdefault((*section, *_keys(assignment[1])), number)
     return lines
 
 

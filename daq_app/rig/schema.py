@@ -13,14 +13,14 @@ from daq_app.analysis.experiments import EXPERIMENTS
 from daq_app.rig.changes import SettingKeys
 from daq_app.rig.channels import ChannelKeys, FormulaKeys, TypedOptions
 from daq_app.rig.interlocks import InterlockKeys
+from daq_app.rig.key_help import meaning
 from daq_app.rig.keys import Key, bare, keys_in
 from daq_app.rig.load import RigKeys
-from daq_app.rig.meanings import meaning
 from daq_app.rig.outputs import OutputKeys, PidKeys
 from daq_app.rig.plans import STEP_KEYS
+from daq_app.rig.sections import Names, unit_of
 from daq_app.rig.simulation import SimulationKeys
 from daq_app.rig.steady import ChannelLimits, SteadyKeys
-from daq_app.rig.tables import Names, unit_of
 from drivers.catalogue import BUILT_IN, load_driver
 from sim_hardware.plants import PLANTS
 
@@ -35,68 +35,70 @@ def rig_schema() -> Schema:
     options = [driver.input_options for driver in drivers]
     plants = [plant.settings_type for plant in PLANTS.values()]
     channel = [ChannelKeys, FormulaKeys, TypedOptions, *SENSORS.values(), *options]
-    output = _table(
+    output = _section(
         "outputs",
         [OutputKeys, *REGULATORS.values()],
         regulator=_one_of(REGULATORS),
-        pid=_table("outputs", [PidKeys]),
+        pid=_section("outputs", [PidKeys]),
     )
     sections = {
-        "devices": _named(_table("devices", drivers, driver={"type": "string", "examples": list(BUILT_IN)})),
-        "channels": _named(_table("channels", channel, sensor=_one_of(SENSORS))),
+        "devices": _named(
+            _section("devices", drivers, driver={"type": "string", "examples": list(BUILT_IN)})
+        ),
+        "channels": _named(_section("channels", channel, sensor=_one_of(SENSORS))),
         "outputs": _named(output | {"required": ["output", "range", "safe"]}),
         "interlocks": {
             "type": "array",
-            "items": _table("interlocks", [InterlockKeys]) | {"required": ["channel"]},
+            "items": _section("interlocks", [InterlockKeys]) | {"required": ["channel"]},
         },
-        "experiment": _table(
+        "experiment": _section(
             "experiment", EXPERIMENTS.values(), type=_one_of(EXPERIMENTS), accuracy={"type": "object"}
         ),
-        "steady": _table("steady", [SteadyKeys], channels=_named(_table("steady", [ChannelLimits]))),
-        "settings": _named(_table("settings", [SettingKeys])),
-        "plans": _named(_table("plans", [], steps=_STEPS)),
-        "simulation": _table("simulation", [SimulationKeys, *plants]),
+        "steady": _section("steady", [SteadyKeys], channels=_named(_section("steady", [ChannelLimits]))),
+        "settings": _named(_section("settings", [SettingKeys])),
+        "plans": _named(_section("plans", [], steps=_STEPS)),
+        "simulation": _section("simulation", [SimulationKeys, *plants]),
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "thermorig rig file",
-        **_table("", [RigKeys], **sections),
-        "definitions": {"step": _table("plans", STEP_KEYS.values(), steps=_STEPS)},
+        **_section("", [RigKeys], **sections),
+        "definitions": {"step": _section("plans", STEP_KEYS.values(), steps=_STEPS)},
     }
 
 
-def _table(section: str, classes: Iterable[type], /, **given: Schema) -> Schema:
+def _section(group: str, classes: Iterable[type], /, **given: Schema) -> Schema:
     forms: dict[str, list[Schema]] = {}
     for key in keys_in(*classes):
-        if (form := _value(section, key)) not in forms.setdefault(key.name, []):
+        if (form := _value(group, key)) not in forms.setdefault(key.name, []):
             forms[key.name].append(form)
     properties = {name: one[0] if len(one) == 1 else {"anyOf": one} for name, one in forms.items()} | given
     described = {
-        name: form | ({"description": text} if (text := meaning((section,), name)) else {})
+        name: form | ({"description": text} if (text := meaning((group,), name)) else {})
         for name, form in properties.items()
     }
     return {"type": "object", "properties": described, "additionalProperties": False}
 
 
-def _value(section: str, key: Key) -> Schema:
+def _value(group: str, key: Key) -> Schema:
     plain = bare(key.hint)
     if key.choices:
         return _one_of(key.choices)
     if unit := unit_of(key.hint):
         return {"type": ["string", "number"] if "{" in unit else "string"}
     if is_dataclass(plain) and isinstance(plain, type):
-        return _table(section, [plain])
+        return _section(group, [plain])
     if plain == Names:
         return {"type": ["string", "array"], "items": {"type": "string"}}
     if get_origin(plain) is tuple:
-        return {"type": "array", "items": _value(section, Key("", get_args(plain)[0]))}
+        return {"type": "array", "items": _value(group, Key("", get_args(plain)[0]))}
     if get_origin(plain) is dict:
-        return _named(_value(section, Key("", get_args(plain)[1])))
+        return _named(_value(group, Key("", get_args(plain)[1])))
     return {"type": _TYPES[plain]} if plain in _TYPES else {}
 
 
-def _named(table: Schema) -> Schema:
-    return {"type": "object", "additionalProperties": table}
+def _named(section: Schema) -> Schema:
+    return {"type": "object", "additionalProperties": section}
 
 
 def _one_of(words: Iterable[str]) -> Schema:

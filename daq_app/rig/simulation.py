@@ -1,4 +1,4 @@
-"""The [simulation] table of a rig file, and faults as they are written there or on the command line."""
+"""The [simulation] section of a rig file, and faults as they are written there or on the command line."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from annotated_types import Ge
 from daq_app import words
 from daq_app.rig.model import Channel, Simulation
 from daq_app.rig.problems import Problems
-from daq_app.rig.tables import keys_of, read_table, refuse_unknown_keys
+from daq_app.rig.sections import keys_of, read_section, refuse_unknown_keys
 from daq_app.rig.units import parse_quantity
 from sim_hardware.faults import KINDS, Fault
 from sim_hardware.plants import PLANTS
@@ -39,16 +39,16 @@ def fault_targets(
 
 
 def read_simulation(
-    table: Any, experiment: str | None, targets: FaultTargets, problems: Problems
+    section: Any, experiment: str | None, targets: FaultTargets, problems: Problems
 ) -> Simulation | None:
     place = ("simulation",)
-    keys = read_table(SimulationKeys, table, place, problems, shared=True)
+    keys = read_section(SimulationKeys, section, place, problems, shared=True)
     if keys is None:
         return None
     plant_type = PLANTS[experiment].settings_type
-    refuse_unknown_keys(table, keys_of(SimulationKeys, plant_type), place, problems)
+    refuse_unknown_keys(section, keys_of(SimulationKeys, plant_type), place, problems)
     refuse_unknown_keys(keys.readings, targets["channel"], (*place, "readings"), problems)
-    plant = read_table(plant_type, table, place, problems, shared=True)
+    plant = read_section(plant_type, section, place, problems, shared=True)
     faults, readings = [], {}
     for text in keys.faults:
         with problems.at((*place, "faults")):

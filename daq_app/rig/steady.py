@@ -1,4 +1,4 @@
-"""The [steady] table of a rig file."""
+"""The [steady] section of a rig file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from annotated_types import Ge, Gt, Le, Unit
 from daq_app import words
 from daq_app.analysis.steady.detector import SteadyRules, Watch
 from daq_app.rig.problems import Problems
-from daq_app.rig.tables import read_table
+from daq_app.rig.sections import read_section
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def read_steady_rules(
             problems.add(place, f'there is no channel "{name}". {words.suggest(name, units)}')
             continue
         difference = words.difference_unit(units[name])
-        limits = read_table(
+        limits = read_section(
             ChannelLimits, keys.channels.get(name, {}), place, problems, units={"difference": difference}
         )
         if limits and difference == "K":

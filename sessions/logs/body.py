@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sessions.logs.cells import Cells, Row, kind_of
 from sessions.logs.layout import Layout
 from sessions.logs.numbers import read_numbers
 from sessions.logs.options import Doubt, LogError, on_lines, refuse_too_large
-from sessions.logs.sheet import Row, Sheet, kind_of
 from sessions.logs.table import Rows
 
 _BATCH_CELLS = 100_000
@@ -28,7 +28,7 @@ class Body:
     widths: Rows  # how many cells each row has, not counting extra ones that hold no number
 
 
-def gather(rows: Iterable[Row], layout: Layout, sheet: Sheet, named: Collection[int] = ()) -> Body:
+def gather(rows: Iterable[Row], layout: Layout, sheet: Cells, named: Collection[int] = ()) -> Body:
     """The lines in `named` are readings, whatever they begin with."""
     width = len(layout.names)
     refuse_too_large(sheet.source, rows=sheet.expected_rows, columns=width)

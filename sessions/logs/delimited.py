@@ -9,8 +9,8 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import BinaryIO
 
+from sessions.logs.cells import Cells, Row, kind_of
 from sessions.logs.options import LogError, Progress, ReadOptions, refuse_too_large
-from sessions.logs.sheet import Row, Sheet, kind_of
 from sessions.text import encoding_of
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}  # the likeliest first
@@ -25,7 +25,7 @@ _RUN_TOGETHER = re.compile(r'[-+\d.,;|\s:/"eET]*\d[-+\d.,;|\s:/"eET]*')
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
-def text_sheet(file: BinaryIO, source: str, options: ReadOptions, progress: Progress) -> Sheet:
+def text_sheet(file: BinaryIO, source: str, options: ReadOptions, progress: Progress) -> Cells:
     head = file.read(_HEAD_BYTES)
     encoding = options.encoding or encoding_of(head)
     try:
@@ -48,7 +48,7 @@ def text_sheet(file: BinaryIO, source: str, options: ReadOptions, progress: Prog
     notes = [f"Read as {encoding.removesuffix('-sig')} text, {how}."]
     if not options.encoding and not encoding.startswith("utf"):
         notes.append("The file does not state its encoding. If the names look wrong, give --encoding.")
-    return Sheet(
+    return Cells(
         source,
         _rows(chain(first, lines), separator),
         notes,

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from sessions.logs.cells import Cells, Row, kind_of
 from sessions.logs.options import LogError
-from sessions.logs.sheet import Row, Sheet, kind_of
 from sessions.logs.stamps import read_stamp
 
 SIGNATURE = "LabVIEW Measurement"
@@ -12,7 +12,7 @@ SIGNATURE = "LabVIEW Measurement"
 _X = "X_Value"
 
 
-def flatten(rows: Iterable[Row], sheet: Sheet) -> Iterator[Row]:
+def flatten(rows: Iterable[Row], sheet: Cells) -> Iterator[Row]:
     """The names, the units, and then the rows of all segments on one time axis."""
     facts: dict[str, list[str]] = {}
     names: list[str] = []

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from sessions.logs.cells import HEAD_ROWS, Cells, Row, kind_of
 from sessions.logs.labels import is_unit, split_bracket
 from sessions.logs.options import LogError, on_lines
-from sessions.logs.sheet import HEAD_ROWS, Row, Sheet, kind_of
 from sessions.logs.stamps import read_stamp
 
 _MOST_HEADING_ROWS = 5
@@ -62,7 +62,7 @@ class _Shape:
         return self.could_name(row) and self.count(row, "text") > self.count(row, "value")
 
 
-def find_layout(head: Sequence[Row], sheet: Sheet, header_line: int | None) -> Layout:
+def find_layout(head: Sequence[Row], sheet: Cells, header_line: int | None) -> Layout:
     """`head` has no blank rows."""
     first = sum(row.line <= (header_line or 0) for row in head)
     if header_line and not any(row.line == header_line for row in head):
@@ -131,7 +131,7 @@ def _first_reading(head: Sequence[Row], shape: _Shape, source: str) -> int:
     return next(at for at in range(heading + 1, len(head)) if is_reading(head[at]))
 
 
-def _row_of_names(head: Sequence[Row], start: int, shape: _Shape, sheet: Sheet) -> int | None:
+def _row_of_names(head: Sequence[Row], start: int, shape: _Shape, sheet: Cells) -> int | None:
     if head[0].cells[0] == "TOA5" and start > 1:
         return 1
     above = [
@@ -147,7 +147,7 @@ def _has_numbers_for_names(rows: Sequence[Row], shape: _Shape) -> bool:
     return len(rows) > 1 and kind_of(shape.cells(rows[0])[0]) == "text" and shape.could_name(rows[0])
 
 
-def _names(row: Row, body: Sequence[Row], shape: _Shape, sheet: Sheet) -> list[str]:
+def _names(row: Row, body: Sequence[Row], shape: _Shape, sheet: Cells) -> list[str]:
     names = [" ".join(cell.split()) for cell in row.cells]
     if names[0] in ("#", "%", "//") and len(names) > shape.width:
         del names[0]

@@ -9,13 +9,13 @@ from datetime import timedelta
 from itertools import islice
 from typing import Any, BinaryIO
 
+from sessions.logs.cells import HEAD_ROWS, Cells, Row, kind_of
 from sessions.logs.options import Doubt, LogError, Progress, ReadOptions, refuse_too_large, some
-from sessions.logs.sheet import HEAD_ROWS, Row, Sheet, kind_of
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]+):[A-Z]{1,3}([0-9]+)"')
 
 
-def workbook_sheet(file: BinaryIO, source: str, options: ReadOptions, progress: Progress) -> Sheet:
+def workbook_sheet(file: BinaryIO, source: str, options: ReadOptions, progress: Progress) -> Cells:
     import openpyxl
 
     with _as_log_error(source):
@@ -36,7 +36,7 @@ def workbook_sheet(file: BinaryIO, source: str, options: ReadOptions, progress: 
             Doubt(f'Several sheets hold a table, and "{chosen.title}" was taken. {note}') if rival else note
         )
     rows = _filled_down(_rows(chosen, source, sizes[chosen.title], progress), merged)
-    return Sheet(source, rows, notes, cells_stay_put=True)
+    return Cells(source, rows, notes, cells_stay_put=True)
 
 
 def _choose(sheets: list[Any], source: str, wanted: str | None) -> Any:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from calibration.fitting import CalibrationError, Fit
+from calibration.least_squares import CalibrationError, Fit
 from calibration.record import Record, from_json, to_json
 from calibration.regulators import Calibrated, PhaseAngle
 from calibration.store import Store, read_file

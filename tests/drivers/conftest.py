@@ -4,7 +4,7 @@ from contextlib import ExitStack
 import pytest
 
 from sim_hardware.emulators.korad import Korad
-from tests.drivers.lab import Lab
+from tests.support.lab import Lab
 
 
 @pytest.fixture

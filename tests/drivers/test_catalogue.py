@@ -7,8 +7,8 @@ import pytest
 
 from drivers.base import SetupError
 from drivers.catalogue import BUILT_IN, driver_names, load_driver
-from tests.drivers.lab import Lab
 from tests.support import ROOT
+from tests.support.lab import Lab
 
 ENTRY_POINTS = """
 [thermorig.drivers]

@@ -14,8 +14,8 @@ from drivers.base import COLD_JUNCTION, DeviceError, Input, RefusedError, SetupE
 from drivers.catalogue import BUILT_IN
 from drivers.modbus.registers import Register
 from sim_hardware.emulators import EMULATORS
-from tests.drivers.lab import LOAD_OHMS, TERMINALS_DEGC
 from tests.support import wait_until
+from tests.support.lab import LOAD_OHMS, TERMINALS_DEGC
 
 pytestmark = pytest.mark.usefixtures("brisk_korad")
 

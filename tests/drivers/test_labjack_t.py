@@ -9,7 +9,7 @@ from drivers.base import DeviceError, RefusedError, SetupError, Wiring
 from drivers.catalogue import load_driver
 from drivers.labjack_t.modbus import ModbusTransport
 from drivers.labjack_t.registers import Register
-from tests.drivers.lab import request
+from tests.support.lab import request
 
 T4, T7, T8 = "labjack-t4", "labjack-t7", "labjack-t8"
 METER = {"value": 60.0, "signal": "pulses"}  # two pulses a second

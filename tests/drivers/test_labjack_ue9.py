@@ -8,7 +8,7 @@ from drivers.base import COLD_JUNCTION, DeviceError, SetupError
 from drivers.catalogue import load_driver
 from drivers.labjack_ue9 import packets
 from drivers.usb import import_quietly
-from tests.drivers.lab import TERMINALS_DEGC, request
+from tests.support.lab import TERMINALS_DEGC, request
 
 UE9 = "labjack-ue9"
 METER = {"value": 60.0, "signal": "pulses"}  # two pulses a second

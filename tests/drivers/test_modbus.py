@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from drivers.base import DeviceError, SetupError
 from drivers.modbus.device import REFUSED, ModbusDevice
 from drivers.modbus.registers import NO_READING, SATURATED, Register
-from tests.drivers.lab import PZEM
+from tests.support.lab import PZEM
 
 REQUEST = bytes.fromhex("01 04 00 00 00 0A 70 0D")
 REPLY = bytes.fromhex(

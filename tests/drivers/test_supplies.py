@@ -8,7 +8,7 @@ from drivers.base import DeviceError, RefusedError, SetupError, Wiring
 from drivers.catalogue import load_driver
 from drivers.line import Line
 from drivers.supplies.scpi import ScpiDC
-from tests.drivers.lab import LOAD_OHMS
+from tests.support.lab import LOAD_OHMS
 
 OUT = "set_voltage"
 MEASURED = dict.fromkeys(("voltage", "current", "power"))

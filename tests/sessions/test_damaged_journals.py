@@ -17,6 +17,7 @@ from sessions import paths, wal
 from sessions.records import Column, DamagedJournalError, Event, Header, Measured, Point, RunFileError, Scan
 from sessions.store import RunWriter, read_run, recover
 from tests.support import BENCH, HEATED, cut_at, record
+from tests.support.journals import edit
 
 PAGE = 4096
 FRAME = 24 + PAGE
@@ -282,11 +283,6 @@ def test_a_run_that_ends_on_a_damaged_journal_points_to_recover_which_knows_how_
         writer.seal("completed")
     run = read_run(recover(Path("run.h5")).path)
     assert (run.ended, run.scan_count) == ("completed", 39)
-
-
-def edit(run, statement):
-    with closing(sqlite3.connect(f"{run}.journal")) as db, db:
-        db.execute(statement)
 
 
 @pytest.mark.parametrize("named", [["--out", "runs/cut.h5"], []])

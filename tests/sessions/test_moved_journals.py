@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from daq_app.home import spare_folder
 from daq_app.recent import recent_runs
+from sessions.home import spare_folder
 from sessions.records import Header, RunFileError, Scan
 from sessions.store import RunWriter, read_run, recover
 from tests.support import BENCH, cut_at, record

@@ -13,10 +13,10 @@ from pathlib import Path
 import pytest
 
 from daq_app.acquisition import recorder
-from daq_app.cli import terminal
-from daq_app.home import spare_folder
+from daq_app.cli.run import terminal
 from daq_app.recent import recent_runs
 from sessions import disks, journal
+from sessions.home import spare_folder
 from sessions.records import Header, RunFileError, Scan
 from sessions.store import RunWriter, read_run, recover
 from tests.support import BENCH, GUARD, HEATED, ROOT, record, wait_until

@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import pytest
 
-from sessions import sealing
+from sessions import seal
 from sessions.records import Column, Event, Header, Measured, Point, RunFileError, Scan
 from sessions.store import RunWriter, read_run, recover
 from sessions.summary import summarise
@@ -63,7 +63,7 @@ def test_a_run_is_never_overwritten():
 
 
 def test_a_seal_that_does_not_verify_keeps_the_journal(monkeypatch):
-    write_run = sealing.write_run
+    write_run = seal.write_run
 
     def write_wrongly(run, path):
         write_run(run, path)
@@ -71,7 +71,7 @@ def test_a_seal_that_does_not_verify_keeps_the_journal(monkeypatch):
             file["entry/data/T"][1] = 99
 
     with monkeypatch.context() as patch, pytest.raises(RunFileError, match="thermorig recover"):
-        patch.setattr(sealing, "write_run", write_wrongly)
+        patch.setattr(seal, "write_run", write_wrongly)
         written().seal("completed")
     assert not RUN.exists()
     assert recover(RUN) == (RUN, True, None)

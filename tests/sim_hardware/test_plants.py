@@ -6,7 +6,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from sim_hardware.plants import properties
-from tests.daq_app.analysis.working import settled_plant
+from tests.support.experiments import settled_plant
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import socket
 import pytest
 
 from drivers.usb import import_quietly
-from tests.drivers.lab import TERMINALS_DEGC, Lab
+from tests.support.lab import TERMINALS_DEGC, Lab
 
 
 @pytest.fixture

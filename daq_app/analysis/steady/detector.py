@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from daq_app.analysis.steady.cleaning import Array, Cleaner, Flags
 from daq_app.analysis.steady.drift import Record, Trend, slope
+from daq_app.analysis.steady.noise import Array, Cleaner, Flags
 from daq_app.analysis.steady.status import CONFIRMATION_S, Findings, SteadyStatus, Watch, describe
 
 __all__ = ["SteadyDetector", "SteadyRules", "Watch"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from daq_app.analysis.steady.cleaning import Array
+from daq_app.analysis.steady.noise import Array
 
 _MOST_BINS = 64  # bounds the cost of a fit, however long the record
 _FEWEST_BINS = 5

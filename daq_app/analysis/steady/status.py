@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from daq_app import words
-from daq_app.analysis.steady.cleaning import Array, Flags
 from daq_app.analysis.steady.drift import Trend
+from daq_app.analysis.steady.noise import Array, Flags
 
 CONFIRMATION_S = 40.0
 

@@ -13,9 +13,9 @@ from PySide6.QtWidgets import (
 
 from daq_app import words
 from daq_app.acquisition.run import user_name
-from daq_app.calibrating import setup
-from daq_app.calibrating.kinds import KINDS
-from daq_app.calibrating.names import ROUTINES
+from daq_app.calibrations.routines import setup
+from daq_app.calibrations.routines.kinds import KINDS
+from daq_app.calibrations.routines.names import ROUTINES
 from daq_app.gui import style
 from daq_app.rig.model import Rig
 

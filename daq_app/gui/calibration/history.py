@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QWidget
 
 from calibration.record import Record
-from daq_app.acquisition.calibrations import calibration_state
-from daq_app.calibrating import summary
+from daq_app.calibrations.in_use import calibration_state
+from daq_app.calibrations.routines import summary
 from daq_app.gui import style
 from daq_app.rig.model import Rig
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from daq_app import words
 from daq_app.acquisition.safety import protections
-from daq_app.calibrating.routine import Routine
+from daq_app.calibrations.routines.routine import Routine
 from daq_app.gui import style
 
 _TONES: dict[str, style.Tone] = {"prepare": "info", "reading": "good"}

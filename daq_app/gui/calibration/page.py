@@ -9,13 +9,13 @@ from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
 from daq_app import words
-from daq_app.acquisition.calibrations import store_of
 from daq_app.acquisition.run import Outcome
-from daq_app.calibrating.certificate import write_certificates
-from daq_app.calibrating.evaluation import Evaluation, evaluate, save
-from daq_app.calibrating.routine import Routine
-from daq_app.calibrating.setup import Request, read_setup
-from daq_app.calibrating.worksheet import Worksheet, unfinished
+from daq_app.calibrations.in_use import store_of
+from daq_app.calibrations.routines.certificate import write_certificates
+from daq_app.calibrations.routines.evaluation import Evaluation, evaluate, save
+from daq_app.calibrations.routines.routine import Routine
+from daq_app.calibrations.routines.setup import Request, read_setup
+from daq_app.calibrations.routines.worksheet import Worksheet, unfinished
 from daq_app.gui import style
 from daq_app.gui.calibration.form import RequestForm
 from daq_app.gui.calibration.history import Found, HistoryPanel, look_up

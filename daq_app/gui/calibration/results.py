@@ -7,11 +7,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication, QComboBox, QListWidget, QListWidgetItem, QWidget
 
-from calibration.fitting import MODELS
+from calibration.least_squares import MODELS
 from calibration.record import Record
 from daq_app import words
-from daq_app.calibrating import summary
-from daq_app.calibrating.evaluation import Evaluation
+from daq_app.calibrations.routines import summary
+from daq_app.calibrations.routines.evaluation import Evaluation
 from daq_app.gui import style
 
 _MARKERS = {"levels": ("o", 1), "outlier?": ("d", 0), "left out": ("x", 6)}

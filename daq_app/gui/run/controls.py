@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QProgre
 from daq_app import words
 from daq_app.acquisition.options import find_plan
 from daq_app.acquisition.run import Run
-from daq_app.acquisition.typed import typed_age, typed_channels, with_unit
+from daq_app.acquisition.typed_readings import typed_age, typed_channels, with_unit
 from daq_app.control.controller import Controller
 from daq_app.control.status import Status
 from daq_app.gui import style

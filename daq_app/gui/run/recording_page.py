@@ -9,9 +9,7 @@ from PySide6.QtGui import QKeySequence, QMouseEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from daq_app import words
-from daq_app.acquisition.pipeline import Update
 from daq_app.acquisition.preview import Preview
-from daq_app.acquisition.raw import device_health
 from daq_app.acquisition.run import Outcome, Run
 from daq_app.control.controller import Controller
 from daq_app.control.status import Status
@@ -21,6 +19,8 @@ from daq_app.gui.run.controls import Attention, Controls, PlanBar
 from daq_app.gui.run.screen import RunScreen
 from daq_app.gui.run_actions import RunActions
 from daq_app.gui.worker import EXPECTED, Job
+from daq_app.pipeline.pipeline import Update
+from daq_app.pipeline.raw import device_health
 
 _REDRAW_MS = 150
 

@@ -7,7 +7,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from daq_app import words
-from daq_app.acquisition.pipeline import Update
 from daq_app.analysis.results import Values
 from daq_app.gui import style
 from daq_app.gui.page import splitter
@@ -16,6 +15,7 @@ from daq_app.gui.run.plots import Plots
 from daq_app.gui.run.points_table import PointsTable
 from daq_app.gui.run.readouts import Readouts
 from daq_app.gui.run.steady_panel import SteadyPanel
+from daq_app.pipeline.pipeline import Update
 from daq_app.rig.model import Rig
 from sessions.reader import StoredRun
 from sessions.records import Column, Event, Point

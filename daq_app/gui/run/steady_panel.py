@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QWidget
 
 from daq_app import words
-from daq_app.acquisition.pipeline import Analysis
-from daq_app.acquisition.typed import typed_age
+from daq_app.acquisition.typed_readings import typed_age
 from daq_app.gui import style
+from daq_app.pipeline.pipeline import Analysis
 from sessions.records import Column, Scan
 
 

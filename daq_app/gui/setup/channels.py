@@ -9,12 +9,12 @@ from calibration.sensors import SENSORS
 from calibration.sensors.flow import FIRST_PULSES
 from daq_app import words
 from daq_app.acquisition.check import Checked
-from daq_app.acquisition.raw import NOT_TYPED
 from daq_app.analysis.formulas import parse_formula
 from daq_app.analysis.results import Result, Values
 from daq_app.gui import style
-from daq_app.gui.setup.section import Row, Section
-from daq_app.rig.editing import RigDocument, from_text
+from daq_app.gui.setup.tab import Row, Tab
+from daq_app.pipeline.raw import NOT_TYPED
+from daq_app.rig.document import RigDocument, from_text
 from daq_app.rig.keys import Key, keys_in
 from daq_app.rig.model import Rig
 from daq_app.rig.problems import Place
@@ -23,7 +23,7 @@ from sessions.records import Scan
 _SIGNS = {"ok": "✔", "note": "?", "fault": "✖"}
 
 
-class ChannelsSection(Section):
+class ChannelsTab(Tab):
     def __init__(self, document: RigDocument) -> None:
         super().__init__(
             document, ["Name", "Wired to", "Kind", "Raw", "Value", "Calibration", "State"], numeric=(3, 4)
@@ -69,14 +69,14 @@ class ChannelsSection(Section):
             for finding in getattr(self.checked, section)
         }
         rows: list[Row] = []
-        for name, table in self.document.table(("devices",)).items():
+        for name, table in self.document.section(("devices",)).items():
             answers, text = self.devices.get(name, (True, ""))
             state = f"{'✔' if answers else '✖'} {text}" if text else findings.get(("devices", name), "")
             address = str(table.get("address") or "no address yet")
             rows.append(
                 (("devices", name), [f"▣ {name}", address, str(table.get("driver", "")), "", "", "", state])
             )
-        for name, table in self.document.table(("channels",)).items():
+        for name, table in self.document.section(("channels",)).items():
             kind = "formula" if "formula" in table else str(table.get("sensor", "direct"))
             raw, value, state = self._reading(name)
             if not state.startswith("✖"):
@@ -103,7 +103,7 @@ class ChannelsSection(Section):
     @property
     def _model(self) -> Mapping[str, Any]:
         """New channels are like the chosen one, so that a type, an accuracy or a range is typed only once."""
-        table = self.document.table(self.chosen) if self.chosen else {}
+        table = self.document.section(self.chosen) if self.chosen else {}
         return table if table.get("sensor") == self.sensor.currentText() else {}
 
     @property
@@ -144,7 +144,7 @@ class ChannelsSection(Section):
         return "channels", self.document.add_channels(pattern, self.first_input.text(), keys)[0]
 
     def _preview(self, text: str) -> None:
-        known = {*self.document.table(("channels",)), *(self.rig.units if self.rig else ())}
+        known = {*self.document.section(("channels",)), *(self.rig.units if self.rig else ())}
         try:
             formula = parse_formula(text, known)
         except ValueError as error:

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QComboBox
 
 from daq_app.acquisition.safety import protections
 from daq_app.gui import style
-from daq_app.gui.setup.section import Row, Section
-from daq_app.rig.editing import RigDocument, steps_array
+from daq_app.gui.setup.tab import Row, Tab
+from daq_app.rig.document import RigDocument, steps_array
 from daq_app.rig.model import Rig
 from daq_app.rig.problems import Place
 
@@ -24,7 +24,7 @@ _NEW_STEPS: dict[str, dict[str, object]] = {
 }
 
 
-class OutputsSection(Section):
+class OutputsTab(Tab):
     def __init__(self, document: RigDocument) -> None:
         super().__init__(document, ["What", "Settings"])
         self.add_output_button = style.button("Add output", lambda: self.add("outputs", {"output": ""}))
@@ -43,7 +43,7 @@ class OutputsSection(Section):
 
     def rows(self) -> list[Row]:
         titles: dict[Place, str] = {}
-        for name in self.document.table(("outputs",)):
+        for name in self.document.section(("outputs",)):
             titles |= {
                 ("outputs", name): f"Output {name}",
                 ("outputs", name, "pid"): "    its PID (optional)",
@@ -53,7 +53,7 @@ class OutputsSection(Section):
             for n, _ in enumerate(self.document.value(("interlocks",)) or ())
         }
         titles[("safety",)] = "Riding through hiccups"
-        titles |= {("settings", name): f"By hand: {name}" for name in self.document.table(("settings",))}
+        titles |= {("settings", name): f"By hand: {name}" for name in self.document.section(("settings",))}
         return [(place, [title, self.summary(place)]) for place, title in titles.items()]
 
     def show_protection(self, rig: Rig | None) -> None:
@@ -63,13 +63,13 @@ class OutputsSection(Section):
         )
 
     def _add_interlock(self) -> Place:
-        first = next(iter(self.document.table(("channels",))), "")
+        first = next(iter(self.document.section(("channels",))), "")
         return self.document.insert(
             ("interlocks",), len(self.document.value(("interlocks",)) or ()), {"channel": first}
         )
 
 
-class GeneralSection(Section):
+class GeneralTab(Tab):
     def __init__(self, document: RigDocument) -> None:
         super().__init__(document, ["What", "Settings"])
 
@@ -83,7 +83,7 @@ class GeneralSection(Section):
         }
         titles |= {
             ("steady", "channels", name): f"    own limits for {name}"
-            for name in self.document.table(("channels",))
+            for name in self.document.section(("channels",))
         }
         general = ",  ".join(
             str(self.document.data[key]) for key in ("name", "interval") if key in self.document.data
@@ -93,7 +93,7 @@ class GeneralSection(Section):
         ]
 
 
-class PlansSection(Section):
+class PlansTab(Tab):
     def __init__(self, document: RigDocument) -> None:
         super().__init__(document, ["Plans and their steps"])
         self.kind = QComboBox()
@@ -111,12 +111,12 @@ class PlansSection(Section):
 
     def rows(self) -> list[Row]:
         rows: list[Row] = []
-        for name in self.document.table(("plans",)):
+        for name in self.document.section(("plans",)):
             rows += [(("plans", name), [f"Plan {name}"]), *self._steps(("plans", name), 1)]
         return rows
 
     def _steps(self, parent: Place, depth: int) -> Iterator[Row]:
-        for number, _ in enumerate(self.document.table(parent).get("steps", ())):
+        for number, _ in enumerate(self.document.section(parent).get("steps", ())):
             place = (*parent, "steps", number)
             yield place, ["      " * depth + self.summary(place).replace("point true", "take a point")]
             yield from self._steps(place, depth + 1)

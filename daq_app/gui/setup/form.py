@@ -1,4 +1,4 @@
-"""A form for any table of the rig file, built from the keys that the table may have."""
+"""A form for any section of the rig file, built from the keys that the section may have."""
 
 from functools import partial
 
@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QScrollArea, QW
 
 from daq_app import words
 from daq_app.gui import style
-from daq_app.rig.editing import RigDocument, to_text
+from daq_app.rig.document import RigDocument, to_text
+from daq_app.rig.key_help import meaning
 from daq_app.rig.keys import Key
-from daq_app.rig.meanings import meaning
 from daq_app.rig.problems import Place
 
 _LEGEND = "* must be given. Grey text applies if a box is left empty."
@@ -31,12 +31,12 @@ class KeyForm(QScrollArea):
         self._keys: list[Key] = []
         self._typed_in: set[QLineEdit] = set()  # Qt's own flag is cleared by a drop-down's completion
 
-    def show_table(self, place: Place | None) -> None:
+    def show_section(self, place: Place | None) -> None:
         keys = [] if place is None else self._document.keys(place)
         if (place, keys) != (self.place, self._keys) or self.widget() is None:
             self.place, self._keys = place, keys
             self._build()
-        table = self._document.table(place or ())
+        table = self._document.section(place or ())
         for name, field in self.fields.items():
             if field.text() != (text := to_text(table.get(name))) and field not in self._typed_in:
                 field.setText(text)
@@ -95,7 +95,7 @@ class KeyForm(QScrollArea):
     def _enter(self, place: Place | None, key: Key, field: QLineEdit) -> None:
         typed = field in self._typed_in
         self._typed_in.discard(field)
-        if place is None or not typed or field.text() == to_text(self._document.table(place).get(key.name)):
+        if place is None or not typed or field.text() == to_text(self._document.section(place).get(key.name)):
             return
         try:
             self._document.enter(place, key, field.text())

@@ -6,18 +6,18 @@ from functools import partial
 from PySide6.QtWidgets import QCheckBox, QTabWidget
 
 from daq_app import words
-from daq_app.acquisition.calibrations import calibration_state
 from daq_app.acquisition.check import Checked, check_rig
 from daq_app.acquisition.options import RUNS_FOLDER, RunOptions
-from daq_app.acquisition.pipeline import Update
 from daq_app.acquisition.preview import Preview
 from daq_app.acquisition.run import Run
+from daq_app.calibrations.in_use import calibration_state
 from daq_app.gui import style
 from daq_app.gui.page import Navigator, Page
-from daq_app.gui.setup.channels import ChannelsSection
-from daq_app.gui.setup.control import GeneralSection, OutputsSection, PlansSection
+from daq_app.gui.setup.channels import ChannelsTab
+from daq_app.gui.setup.control import GeneralTab, OutputsTab, PlansTab
 from daq_app.gui.worker import EXPECTED, Job
-from daq_app.rig.editing import RigDocument
+from daq_app.pipeline.pipeline import Update
+from daq_app.rig.document import RigDocument
 from daq_app.rig.model import Rig
 
 _MOST_PROBLEMS = 3
@@ -34,8 +34,8 @@ class SetupPage(Page):
         self._watching.ended.connect(self._watching_failed)
         self._checking.ended.connect(self._checked)
 
-        self.channels, self.outputs = ChannelsSection(document), OutputsSection(document)
-        self.general, self.plans = GeneralSection(document), PlansSection(document)
+        self.channels, self.outputs = ChannelsTab(document), OutputsTab(document)
+        self.general, self.plans = GeneralTab(document), PlansTab(document)
         self.tabs = QTabWidget()
         self._sections = {
             self.channels: "Devices and channels",

@@ -7,8 +7,8 @@ from daq_app.acquisition import recorder
 from daq_app.acquisition.clock import FastClock
 from daq_app.acquisition.loop import Limits
 from daq_app.acquisition.options import RunOptions
-from daq_app.acquisition.pipeline import Pipeline
 from daq_app.acquisition.run import Run
+from daq_app.pipeline.pipeline import Pipeline
 from sessions.journal import JournalWriter
 from sessions.store import read_run
 from tests.support import BENCH, record, rig_from

@@ -7,7 +7,7 @@ import pytest
 from daq_app.analysis.experiments import coil_designs
 from daq_app.analysis.experiments.air_coil import AirCoil
 from daq_app.analysis.experiments.coil_designs import Design
-from tests.daq_app.analysis.working import analyse, assert_only_costs, chosen
+from tests.support.experiments import analyse, assert_only_costs, chosen
 
 EXAMPLE = {"T_air_in": 45, "T_air_out": 68, "T_wall": 75, "velocity": 1, "dp": 12}
 WATER = {"T_water_in": 80, "T_water_out": 72, "flow_water": 2}

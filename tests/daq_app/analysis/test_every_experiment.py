@@ -12,7 +12,7 @@ from daq_app.analysis.experiments import EXPERIMENTS
 from daq_app.analysis.results import Values
 from daq_app.rig.load import load_rig
 from daq_app.rig.steps import Change, TakePoint
-from tests.daq_app.analysis.working import analyse, settled_plant
+from tests.support.experiments import analyse, settled_plant
 
 RUNNING = {
     "tube-in-tube": {},

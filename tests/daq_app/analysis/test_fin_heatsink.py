@@ -8,7 +8,7 @@ from scipy.optimize import curve_fit
 
 from daq_app.analysis.experiments.fin_heatsink import FinHeatsink
 from daq_app.analysis.experiments.free_convection import Film
-from tests.daq_app.analysis.working import analyse, assert_only_costs, chosen
+from tests.support.experiments import analyse, assert_only_costs, chosen
 
 EXCESSES = (46.883, 41.308, 37.093, 34.097, 32.223, 31.409)
 POSITIONS = np.arange(1, 7) * 0.04

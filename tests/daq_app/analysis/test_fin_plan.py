@@ -1,8 +1,8 @@
 """The heat sink's whole study, left to itself. With a quarter of the mass it takes hours, not half a day."""
 
 from daq_app.rig.files import template_text
-from tests.daq_app.analysis.working import assert_recovers, settled_plant
 from tests.support import record
+from tests.support.experiments import assert_recovers, settled_plant
 
 
 def test_the_plan_runs_unattended_to_six_points_that_recover_the_plant():

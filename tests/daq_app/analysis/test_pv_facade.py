@@ -8,7 +8,7 @@ from daq_app.analysis.experiments import pv_figures
 from daq_app.analysis.experiments.free_convection import Film
 from daq_app.analysis.experiments.pv_facade import PvFacade
 from daq_app.analysis.experiments.pv_gap import Gap, back_losses, channel_h
-from tests.daq_app.analysis.working import PANEL_EXAMPLE, analyse, assert_only_costs, chosen
+from tests.support.experiments import PANEL_EXAMPLE, analyse, assert_only_costs, chosen
 
 PANEL = {
     "T_front_bottom": 46,

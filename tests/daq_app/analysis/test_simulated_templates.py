@@ -3,8 +3,8 @@
 import pytest
 
 from daq_app.rig.files import template_text
-from tests.daq_app.analysis.working import assert_recovers, settled_plant
 from tests.support import TUBE, record
+from tests.support.experiments import assert_recovers, settled_plant
 
 PANEL, COIL, FINS = map(template_text, ("pv-facade", "air-coil", "fin-heatsink"))
 

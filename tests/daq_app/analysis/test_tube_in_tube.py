@@ -8,7 +8,7 @@ from daq_app.analysis.experiments.koch_tube import ideal_section
 from daq_app.analysis.experiments.tube_in_tube import TubeInTube
 from daq_app.analysis.experiments.tube_theory import Duct, Stream, fanning, nusselt
 from daq_app.analysis.properties import Fluid
-from tests.daq_app.analysis.working import analyse, assert_only_costs, chosen
+from tests.support.experiments import analyse, assert_only_costs, chosen
 
 EXAMPLE = {
     "T_hot_in": 60,

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 import thermocouple_its90 as its90
 
-from daq_app.acquisition.points import sensor_errors, work_out
 from daq_app.analysis.properties import air
 from daq_app.analysis.uncertainty import Estimate
+from daq_app.pipeline.points import sensor_errors, work_out
 from daq_app.rig.files import template_text
 from daq_app.rig.load import load_rig
-from tests.daq_app.analysis.working import PANEL_EXAMPLE, analyse
 from tests.support import ROOT, TUBE, rig_from
+from tests.support.experiments import PANEL_EXAMPLE, analyse
 
 FIN = {"T_ambient": 25.0} | {
     f"T_fin1_{n}": 25 + excess for n, excess in enumerate((46.883, 41.308, 37.093, 34.097, 32.223, 31.409), 1)

@@ -2,8 +2,8 @@
 
 import pytest
 
-from daq_app.acquisition.pipeline import Pipeline
 from daq_app.control.controller import Controller
+from daq_app.pipeline.pipeline import Pipeline
 from sim_hardware.faults import Fault
 from tests.support import GUARD, HEATED, record
 

@@ -2,10 +2,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 
-from daq_app.acquisition.calibrations import calibrated
+from daq_app.calibrations.in_use import calibrated
 from daq_app.gui.calibration import CalibrationPage
-from tests.calibrating import ERRORS, PAIR, REGULATED
 from tests.support import rig_from
+from tests.support.calibration import ERRORS, PAIR, REGULATED
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from tests.daq_app.gui.hands import PATIENCE_MS, click
-from tests.sessions.test_damaged_journals import edit
 from tests.support import BENCH, cut_at, record
+from tests.support.hands import PATIENCE_MS, click
+from tests.support.journals import edit
 
 
 def test_the_start_screen_offers_to_recover_it_and_says_what_is_gone(window, qtbot):

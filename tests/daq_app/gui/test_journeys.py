@@ -16,8 +16,8 @@ from daq_app.rig.files import template_text
 from daq_app.rig.load import load_rig
 from sessions.store import read_run
 from sim_hardware.faults import Fault
-from tests.daq_app.gui.hands import PATIENCE_MS, choose_from_menu, choose_row, choose_tab, click, type_in
 from tests.support import BENCH, GUARD, HEATED, TUBE, VARIAC, cut_at, record, rig_from, wait_until
+from tests.support.hands import PATIENCE_MS, choose_from_menu, choose_row, choose_tab, click, type_in
 
 
 @pytest.fixture

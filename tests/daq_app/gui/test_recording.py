@@ -15,8 +15,8 @@ from daq_app.rig.files import template_names
 from daq_app.rig.load import load_rig
 from sessions.records import Column, Scan
 from sessions.store import read_run
-from tests.daq_app.gui.hands import PATIENCE_MS, choose_tab, click
 from tests.support import BENCH, HEATED, TUBE, rig_from, wait_until
+from tests.support.hands import PATIENCE_MS, choose_tab, click
 
 
 def simulate(window, text, start=True, **options):

@@ -12,8 +12,8 @@ from daq_app.reports.document import Table
 from daq_app.reports.sources import open_sources
 from sessions.records import Event
 from tests import support
-from tests.daq_app.reports import made
-from tests.daq_app.reports.made import report, table
+from tests.support import made
+from tests.support.made import report, table
 
 PANEL = {
     **dict.fromkeys(("T_front_bottom", "T_front_mid", "T_front_top", "T_back", "T_probe_surface"), 48),

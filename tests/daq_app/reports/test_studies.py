@@ -8,8 +8,8 @@ from pytest import approx
 from daq_app.reports.document import Table
 from sessions.store import read_run
 from sim_hardware.plants import tube_in_tube
-from tests.daq_app.reports import made
-from tests.daq_app.reports.made import numbers, report, table
+from tests.support import made
+from tests.support.made import numbers, report, table
 
 
 def test_the_published_panel_gives_back_its_own_figures():

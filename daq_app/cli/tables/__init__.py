@@ -1,0 +1,1 @@
+"""`import`, `export`, `steady` and `reduce`."""

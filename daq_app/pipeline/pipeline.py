@@ -1,0 +1,208 @@
+"""The one way from a raw scan to values, steady state, points and events.
+
+It takes time from the scan and never from a clock, so the same raw scans always give the same run.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from calibration.sensors.flow import FIRST_PULSES
+from daq_app import words
+from daq_app.analysis import balance
+from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.results import Values
+from daq_app.analysis.steady.detector import SteadyDetector
+from daq_app.analysis.steady.status import SteadyStatus
+from daq_app.calibrations import doubts
+from daq_app.pipeline import points
+from daq_app.pipeline.conversion import Conversion
+from daq_app.pipeline.raw import DEVICE_LOST, NOT_TYPED, RawScan, Readings, raw_columns
+from daq_app.rig.model import Rig
+from sessions.records import Column, Cue, Event, Point, Record, Scan
+
+PIPELINE_EVENTS = ("missing", "reading", "rate-met", "settled", "unsettled", "point", "calibration")
+_NOT_NEWS = (DEVICE_LOST, FIRST_PULSES, NOT_TYPED)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What is shown with a scan."""
+
+    steady: SteadyStatus
+    balance: balance.Verdict | None
+    flags: Sequence[str]
+    averaging_left_s: float | None  # while a point is being taken
+    experiment: Experiment | None = None  # with its settings as they stood
+
+    def progress(self) -> str:
+        if self.averaging_left_s is None:
+            return self.steady.explanation()
+        return f"{self.steady.explanation()}. Averaging for a point: {words.duration(self.averaging_left_s)} to go"
+
+
+@dataclass(frozen=True)
+class Update:
+    """What is stored, and then shown, in one go."""
+
+    events: Sequence[Event] = ()
+    scan: Scan | None = None
+    analysis: Analysis | None = None
+    point: Point | None = None
+
+    @property
+    def records(self) -> list[Record]:
+        return [record for record in (self.scan, *self.events, self.point) if record]
+
+
+def columns_of(rig: Rig) -> tuple[Column, ...]:
+    return (
+        *raw_columns(rig),
+        *(
+            Column(name, "output" if name in rig.outputs else "channel", channel.unit, channel.label)
+            for name, channel in rig.measured.items()
+        ),
+        *(Column(result.name, "result", result.unit, result.label) for result in rig.results(rig.experiment)),
+        Column("rate_met", "state", "1", "1 while the rate rule is met"),
+        Column("settled", "state", "1", "1 while the rig is settled"),
+    )
+
+
+class Pipeline:
+    def __init__(self, rig: Rig, observer: Callable[[RawScan], None] | None = None) -> None:
+        self._observer = observer
+        self.experiment = rig.experiment  # with its settings as they now stand
+        self._rig = rig
+        self._results = rig.results(rig.experiment)
+        self._unread = {column.name: math.nan for column in raw_columns(rig)}
+        self._conversion = Conversion(rig.measured.values(), drop_spikes=True)
+        self._detector = SteadyDetector(rig.steady)
+        self._steady = self._detector.status  # at the last scan
+        self._reasons: Mapping[str, str] = {}
+        self._conditions: dict[str, str] = {}
+        self._automatic_points = True
+        self._requested: str | None = None  # the label of a point that was asked for
+        self._window: list[Scan] = []  # the scans of the point that is being taken
+        self._spell_with_point: int | None = None
+        self._untold = doubts.standing_warnings(rig)
+        self._were_outside: set[str] = set()
+
+    def cue(self, cue: Cue) -> None:
+        """Be told of something that was done to the rig. Cues are stored with the events, to be told again."""
+        if "set" in cue:
+            self._conditions[cue["set"]] = cue["text"]
+            if cue.get("by_hand") and self.experiment and hasattr(self.experiment, cue["set"]):
+                self.experiment = replace(self.experiment, **{cue["set"]: cue["value"]})
+                self._results = self._rig.results(self.experiment)
+        for name in cue.get("unset", ()):
+            self._conditions.pop(name, None)
+        if cue.get("restart"):
+            self._detector.restart()
+        if cue.get("resumed"):
+            self._conversion = Conversion(self._rig.measured.values(), drop_spikes=True)
+            self._detector = SteadyDetector(self._rig.steady)
+            self._reasons, self._spell_with_point, self._automatic_points = {}, None, True
+        if cue.keys() & {"set", "restart", "point"}:
+            self._window = []
+        self._requested = cue.get("point", self._requested)
+        self._automatic_points = cue.get("automatic_points", self._automatic_points)
+
+    def process(self, raw: RawScan) -> Update:
+        if self._observer:
+            self._observer(raw)
+        channels, reasons = self._conversion.convert(raw.time_s, raw.readings)
+        return self.analyse(raw.index, raw.time_s, raw.utc, channels, reasons, raw.readings)
+
+    def analyse(
+        self,
+        index: int,
+        time_s: float,
+        utc: float,
+        channels: dict[str, float],
+        reasons: dict[str, str],
+        raw: Readings | None = None,
+    ) -> Update:
+        """The way in for values that are already converted, such as those of an imported log."""
+        values = Values(self._results, channels, reasons).complete()
+        before, steady = self._steady, self._detector.update(time_s, values.numbers)
+        self._steady = steady
+
+        numbers = self._unread | raw.numbers if raw else {}
+        numbers |= values.numbers
+        numbers |= {"rate_met": float(steady.rate_met), "settled": float(steady.settled)}
+        all_reasons = (raw.reasons if raw else {}) | values.reasons
+        scan = Scan(index, time_s, utc, numbers, all_reasons)
+        events = [*self._channel_events(time_s, reasons), *_steady_events(time_s, before, steady)]
+        events += self._calibration_events(time_s, channels)
+        point = self._take_point(scan, steady)
+        if point:
+            events.append(Event(time_s, "point", "; ".join(["Point taken", *point.flags[:1]])))
+        left_s = self._window[0].time_s + self._rig.averaging_s - time_s if self._window else None
+        return Update(
+            events,
+            scan,
+            Analysis(steady, self._balance(values, steady), values.flags, left_s, self.experiment),
+            point,
+        )
+
+    def _balance(self, values: Values, steady: SteadyStatus) -> balance.Verdict | None:
+        experiment = self.experiment
+        if experiment is None or balance.NAME not in values.numbers:
+            return None
+        error, reason = values.numbers[balance.NAME], values.reasons.get(balance.NAME)
+        return balance.verdict(
+            error, reason, experiment.balance_limit, steady.settled, experiment.balance_advice
+        )
+
+    def _take_point(self, scan: Scan, steady: SteadyStatus) -> Point | None:
+        """One when it is asked for; otherwise one each time the rig settles."""
+        due = self._automatic_points and steady.settled and steady.spell != self._spell_with_point
+        if self._requested is None and not due:
+            self._window = []
+            return None
+        self._window.append(scan)
+        start_s = self._window[0].time_s
+        if scan.time_s - start_s < self._rig.averaging_s - self._rig.interval_s / 2:
+            return None
+        settled = all(one.values["settled"] for one in self._window)
+        values, flags = points.make(self._rig, self.experiment, self._window, settled)
+        conditions = self._conditions | ({"label": self._requested} if self._requested else {})
+        self._window, self._requested = [], None
+        if settled:
+            self._spell_with_point = steady.spell
+        return Point(scan.time_s, start_s, values, (*flags, *steady.caveats()), conditions)
+
+    def _calibration_events(self, time_s: float, values: Mapping[str, float]) -> list[Event]:
+        """Each is told once in a run. Every point that it bears on is flagged."""
+        if not (self._untold or self._rig.calibrations):
+            return []
+        outside = [name for name in doubts.outside_range(self._rig, values) if name not in self._were_outside]
+        self._were_outside.update(outside)
+        texts, self._untold = [*self._untold, *doubts.range_warnings(self._rig, outside)], []
+        return [Event(time_s, "calibration", text) for text in texts]
+
+    def _channel_events(self, time_s: float, reasons: Mapping[str, str]) -> list[Event]:
+        """Channels that fail together are told together. A device's own troubles are told by its link."""
+        before, self._reasons = self._reasons, reasons
+        failed: dict[str, list[str]] = {}
+        for name, reason in reasons.items():
+            if reason not in (before.get(name), *_NOT_NEWS):
+                failed.setdefault(reason, []).append(name)
+        events = [
+            Event(time_s, "missing", f"{words.listing(names)}: {reason}") for reason, names in failed.items()
+        ]
+        if back := [
+            name for name, reason in before.items() if name not in reasons and reason not in _NOT_NEWS
+        ]:
+            events.append(Event(time_s, "reading", f"{words.listing(back)}: reading again"))
+        return events
+
+
+def _steady_events(time_s: float, before: SteadyStatus, after: SteadyStatus) -> list[Event]:
+    events = []
+    if after.rate_met and not before.rate_met:
+        events.append(Event(time_s, "rate-met", "The rate rule is met"))
+    if after.settled != before.settled:
+        text = after.explanation() if after.settled else "No longer settled"
+        events.append(Event(time_s, "settled" if after.settled else "unsettled", text))
+    return events
