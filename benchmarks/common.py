@@ -55,12 +55,14 @@ def command(*arguments: object) -> list[str]:
 def thermocouples(count: int, interval: str = "10 s", address: str = "", guarded: int = GUARDED) -> Rig:
     first = 48 if count > 14 else 0
     text = f'interval = "{interval}"\n[devices.daq]\ndriver = "labjack-t7"\naddress = "{address}"\n'
-    text += "mux80 = true\n" * bool(first)
+    if first:
+        text += "mux80 = true\n"
     for number in range(count):
         text += (
             f'[channels.T{number}]\ninput = "daq.AIN{first + number}"\nsensor = "ad595"\naccuracy = "0.4 K"\n'
         )
-        text += "resolution = 1\n" * (not first)
+        if not first:
+            text += "resolution = 1\n"
     for number in range(guarded):
         text += f'[[interlocks]]\nchannel = "T{number}"\nabove = "250 degC"\nrising = "5 K/s"\n'
     return parse_rig(text, "benchmark.toml")

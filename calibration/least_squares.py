@@ -70,7 +70,7 @@ class Fit:
     def reference_polynomial(self) -> tuple[list[float], list[float]]:
         """The reference in powers of the reading, the constant first, and each standard uncertainty."""
         plain = self.about(0.0)
-        padding = [0.0] * (len(self.coefficients) == 1)
+        padding = [0.0] if len(self.coefficients) == 1 else []
         coefficients = [*plain.coefficients, *padding]
         coefficients[1] += 1
         return coefficients, [*plain.uncertainties, *padding]

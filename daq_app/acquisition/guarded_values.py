@@ -33,7 +33,8 @@ class GuardedValues:
     def terminals(self, device: str) -> list[str]:
         own = self._channels[device]
         junction = any(isinstance(one.sensor, Thermocouple) and not one.junction_channel for one in own)
-        return [*(one.terminal.name for one in own), *[COLD_JUNCTION] * junction]
+        names = [one.terminal.name for one in own]
+        return [*names, COLD_JUNCTION] if junction else names
 
     def take(
         self, device: str, time_s: float, raw: Readings, experiment: Experiment | None

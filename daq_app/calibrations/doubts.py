@@ -32,11 +32,12 @@ def standing_warnings(rig: Rig) -> list[str]:
     """What is wrong with the calibrations, whatever is read."""
     expired = [name for name, channel in rig.measured.items() if channel.calibration_expired]
     failed = [name for name, record in rig.calibrations.items() if record.passes and not record.passes[1]]
-    return [
-        *rig.calibration_notes,
-        *[f"The calibration of {words.listing(expired)} has expired"] * bool(expired),
-        *[f"The calibration of {words.listing(failed)} did not meet its tolerance"] * bool(failed),
-    ]
+    warnings = list(rig.calibration_notes)
+    if expired:
+        warnings.append(f"The calibration of {words.listing(expired)} has expired")
+    if failed:
+        warnings.append(f"The calibration of {words.listing(failed)} did not meet its tolerance")
+    return warnings
 
 
 def outside_range(rig: Rig, values: Mapping[str, float]) -> list[str]:

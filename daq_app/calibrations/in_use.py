@@ -59,7 +59,8 @@ def sensor_ids(rig: Rig) -> dict[str, str]:
         place = [rig.source, *(device.settings.address for device in rig.devices.values())]
     else:
         place = [os.path.normcase(Path(rig.source).resolve()), rig.name]
-    place += [platform.node()] * (rig.calibration_folder is not None)  # other PCs may share that folder
+    if rig.calibration_folder is not None:  # other PCs may share that folder
+        place.append(platform.node())
 
     def made_up(channel: Channel) -> str:
         digest = hashlib.sha256(json.dumps([*place, channel.name, channel.raw_name]).encode()).hexdigest()

@@ -35,7 +35,8 @@ class RunActions(QWidget):
         menu.addAction("Excel workbook", lambda: self._export(".xlsx"))
         menu.addAction("CSV", lambda: self._export(".csv"))
         menu.addAction("CSV with decimal commas", lambda: self._export(".csv", decimal_comma=True))
-        layout = style.row(*[self.replay_button] * replay, self.report_button, self.export_button)
+        buttons = [self.report_button, self.export_button]
+        layout = style.row(self.replay_button, *buttons) if replay else style.row(*buttons)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
@@ -57,7 +58,7 @@ class RunActions(QWidget):
         runs = self._chosen()
 
         def work(tell: Callable[[str], None]) -> Path:
-            out = _beside(runs[0], suffix, "_compared" * (len(runs) > 1))
+            out = _beside(runs[0], suffix, "_compared" if len(runs) > 1 else "")
             write_report(runs, out)
             return out
 

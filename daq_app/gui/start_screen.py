@@ -61,7 +61,7 @@ class StartScreen(Page):
                 style.label("No hardware is needed. It works through its study, sped up.", wrap=True),
                 demos,
                 _heading("\nYour own rig"),
-                *[self.last_button] * last_rig.is_file(),
+                *([self.last_button] if last_rig.is_file() else []),
                 self.open_button,
                 style.row(self.template, self.new_button),
                 self.calibrate_button,
@@ -132,11 +132,11 @@ class StartScreen(Page):
             self.table.set_row(number, [*[words.MISSING] * 4, "⚠ damaged: needs recovering", path.name])
         for number, run in enumerate(self.runs, len(self.damaged)):
             header = run.header
-            title = (
-                header.title[:40]
-                + ", calibration" * bool(header.details.get("calibrating"))
-                + " (simulated)" * header.simulated
-            )
+            title = header.title[:40]
+            if header.details.get("calibrating"):
+                title += ", calibration"
+            if header.simulated:
+                title += " (simulated)"
             cells = [words.local_time(header.started_utc), title, str(run.scan_count), str(len(run.points))]
             self.table.set_row(number, [*cells, _state(run), run.path.name])
         self.table.selectRow(0)

@@ -59,7 +59,7 @@ class MainWindow(QMainWindow):
     def open_run(self, run: Run, start: bool) -> None:
         from daq_app.gui.run.recording_page import RecordingPage
 
-        self._show(page := RecordingPage(self, run), " (simulated)" * run.options.simulate)
+        self._show(page := RecordingPage(self, run), " (simulated)" if run.options.simulate else "")
         self._run_page = page
         self.repaint()  # starting loads the fluid properties, which holds up the window for a moment
         page.start() if start else page.watch()
@@ -94,7 +94,9 @@ class MainWindow(QMainWindow):
     def open_calibration(self, rig: Rig, simulate: bool) -> None:
         from daq_app.gui.calibration.page import CalibrationPage
 
-        self._try(lambda: self._show(CalibrationPage(self, rig, simulate), " (simulated)" * simulate))
+        self._try(
+            lambda: self._show(CalibrationPage(self, rig, simulate), " (simulated)" if simulate else "")
+        )
 
     def stop_from_outside(self) -> None:
         """From a signal handler, on any thread. The outputs must not wait for the window."""

@@ -41,7 +41,8 @@ def make(
         changed, settled = [f"{change.text} during the point, which mixes the two"], False
     means, reasons, flags = average(rig, scans)
     values, result_flags = work_out(rig, experiment, means, reasons, settled)
-    return values, [*[UNSETTLED] * (not settled), *result_flags, *changed, *flags]
+    unsettled = [] if settled else [UNSETTLED]
+    return values, [*unsettled, *result_flags, *changed, *flags]
 
 
 def average(rig: Rig, scans: Sequence[Scan]) -> tuple[dict[str, Estimate], dict[str, str], list[str]]:

@@ -151,12 +151,16 @@ def differences(old: StoredRun, new: StoredRun) -> list[str]:
         gained += (np.isnan(ours.values) & ~np.isnan(theirs.values)).sum(axis=0)
         lost += (~np.isnan(ours.values) & np.isnan(theirs.values)).sum(axis=0)
     for name, most, more, fewer in zip(common, largest, gained, lost, strict=True):
-        changes = [
-            f"changed by up to {most:.3g} {words.unit_symbol(words.difference_unit(after[name].unit))}".strip()
-        ] * bool(most)
-        changes += [f"has a value in {words.count(int(more), 'more scan')}"] * bool(more)
-        changes += [f"is missing in {words.count(int(fewer), 'more scan')}"] * bool(fewer)
-        lines += [f"{name} {words.listing(changes)}"] * bool(changes)
+        changes = []
+        if most:
+            unit = words.unit_symbol(words.difference_unit(after[name].unit))
+            changes.append(f"changed by up to {most:.3g} {unit}".strip())
+        if more:
+            changes.append(f"has a value in {words.count(int(more), 'more scan')}")
+        if fewer:
+            changes.append(f"is missing in {words.count(int(fewer), 'more scan')}")
+        if changes:
+            lines.append(f"{name} {words.listing(changes)}")
 
     settled = [
         [words.clock_time(e.time_s) for e in run.events if e.kind == "settled"] or ["no time"]

@@ -138,7 +138,9 @@ class Exodriver:
 
     def LJUSB_Write(self, handle, data, length):
         with self.bench.bench.present():
-            self.replies += [self.bench.emulator.answer(bytes(data._obj))] * self.plugged_in
+            reply = self.bench.emulator.answer(bytes(data._obj))
+        if self.plugged_in:
+            self.replies.append(reply)
         return length
 
     def LJUSB_Read(self, handle, data, length):

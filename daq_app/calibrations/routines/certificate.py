@@ -37,7 +37,7 @@ def write_certificates(histories: Sequence[History], out: Path) -> None:
             doc.Heading(f"Sensor {history[-1].sensor_id}", new_page=len(records) > 1),
             *_certificate(history),
         ]
-    title = "Calibration certificate" + "s" * (len(records) > 1)
+    title = "Calibration certificates" if len(records) > 1 else "Calibration certificate"
     mark = "SIMULATED" if any(one.simulated_seed is not None for one in records) else ""
     doc.write_document(doc.Document(title, blocks, mark=mark, footer=_FOOTER), out)
 
@@ -68,14 +68,15 @@ def scatter_text(fit: Fit) -> str:
 def _certificate(history: History) -> list[doc.Block]:
     record = history[-1]
     unit, reference = record.unit, record.reference
-    reference_u = [summary.difference(reference.u, unit, signed=False)] * bool(reference.u)
-    reference_u += [f"{100 * reference.relative_u:.2g} % of the value"] * bool(reference.relative_u)
+    reference_u = [summary.difference(reference.u, unit, signed=False)] if reference.u else []
+    if reference.relative_u:
+        reference_u.append(f"{100 * reference.relative_u:.2g} % of the value")
+    expired = doc.Notice(f"This calibration EXPIRED on {record.expires}.", "bad")
     doubtful = record.passes is None or any(level.outlier for level in record.used)
     failed = record.passes is not None and not record.passes[1]
     blocks: list[doc.Block] = [
         doc.Notice(f"{summary.verdict(record)}.", "bad" if failed else "warning" if doubtful else "good"),
-        *[doc.Notice(f"This calibration EXPIRED on {record.expires}.", "bad")]
-        * (record.expires < date.today()),
+        *([expired] if record.expires < date.today() else []),
         *(doc.Notice(note, "warning") for note in record.notes),
         doc.KeyValues(
             [
@@ -174,7 +175,7 @@ def _residuals(
     ):
         if points := plot.points[label]:
             axes.plot(*zip(*points, strict=True), marker, color=colour, label=label)
-    in_unit = [f" ({words.unit_symbol(one)})" * bool(unit) for one in (unit, words.difference_unit(unit))]
+    in_unit = [f" ({words.unit_symbol(one)})" if unit else "" for one in (unit, words.difference_unit(unit))]
     axes.set(xlabel=f"Reference{in_unit[0]}", ylabel=f"Error as left{in_unit[1]}")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     return doc.Picture(figure, f"{name}: what is left after the correction, and its expanded uncertainty.")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -266,7 +266,11 @@ def _refuse_too_cold(channels: list[Channel], targets: list[Target]) -> None:
 
 
 def _target(text: str, unit: str, *, typed: bool) -> Target:
-    with suppress(*[UnitError] * (not typed)):  # the usual levels may be in words
+    try:
         value = parse_quantity(with_unit(text, unit), unit)
+    except UnitError:
+        if typed:  # the usual levels may be in words
+            raise
+    else:
         return Target(words.setting(value, unit), value)
     return Target(text, None)

@@ -48,7 +48,8 @@ def residual_plot(
 def difference(value: float, unit: str, *, signed: bool = True) -> str:
     """Errors of temperature need a digit more than temperatures do."""
     unit = words.difference_unit(unit)
-    text = f"{value:{'+' * signed}z.3f}" if unit == "K" else f"{round(value, 9):{'+' * signed}z.3g}"
+    sign = "+" if signed else ""
+    text = f"{value:{sign}z.3f}" if unit == "K" else f"{round(value, 9):{sign}z.3g}"
     return f"{text} {words.unit_symbol(unit)}".rstrip()
 
 
@@ -74,7 +75,9 @@ def verdict(record: Record) -> str:
 
 def level_remark(record: Record, level: Level) -> str:
     beyond = level.tolerance is not None and abs(record.errors(level)[1]) > level.tolerance
-    remarks = ["outlier?"] * level.outlier + ["out of tolerance"] * beyond
+    remarks = ["outlier?"] if level.outlier else []
+    if beyond:
+        remarks.append("out of tolerance")
     return "left out" if level.excluded else ", ".join(remarks)
 
 

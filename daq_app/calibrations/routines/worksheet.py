@@ -50,7 +50,7 @@ class Worksheet:
 
     def __str__(self) -> str:
         title, levels = kind_of(self.request.routine).title, words.count(len(self.taken), "level")
-        sets = f"; going on sets {words.listing(self.request.changes)}" * bool(self.request.changes)
+        sets = f"; going on sets {words.listing(self.request.changes)}" if self.request.changes else ""
         return f"{title}, begun {self.started:%Y-%m-%d %H:%M}, with {levels} taken{sets}"
 
 
@@ -90,7 +90,8 @@ def unfinished(rig: Rig, simulated: bool, seed: int) -> Worksheet | None:
             sheet = read_file(Worksheet, path)
             if sheet.taken and sheet.sensors == _sensors(rig, list(sheet.sensors), simulated):
                 newest = [store.newest(sensor["id"]) for sensor in sheet.sensors.values()]
-                own += [sheet] * any(one is None or one.made < sheet.started for one in newest)
+                if any(one is None or one.made < sheet.started for one in newest):
+                    own.append(sheet)
     return max(own, key=lambda one: one.started, default=None)
 
 

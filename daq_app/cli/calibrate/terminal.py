@@ -51,7 +51,11 @@ def _carry_out(
         setup, sheet, attended=attended, speed=read_speed(speed) if speed else None, faults=faults
     )
     names = words.listing([channel.name for channel in setup.channels])
-    say(f"{setup.kind.title}{' (SIMULATED)' * setup.request.simulate}: {names}", "bold", stderr=as_json)
+    say(
+        f"{setup.kind.title}{' (SIMULATED)' if setup.request.simulate else ''}: {names}",
+        "bold",
+        stderr=as_json,
+    )
     for reassuring, text in protections(setup.rig) if routine.drives else ():
         say(text, "" if reassuring else "yellow", stderr=as_json)
     if attended:
@@ -101,7 +105,7 @@ def _follow(routine: Routine, running: Future[Outcome], lines: queue.SimpleQueue
         stale = progress.phase == "settling" and time.monotonic() - told_s > _REPEAT_S
         if progress.level and (stale or told != (progress.phase, progress.level)):
             told, told_s = (progress.phase, progress.level), time.monotonic()
-            then = " Then press Enter." * (progress.phase == "prepare")
+            then = " Then press Enter." if progress.phase == "prepare" else ""
             say(f"{progress.level}: {progress.text}{then}", stderr=as_json)
         while not lines.empty():
             _obey(routine, lines.get())
@@ -141,5 +145,5 @@ def _answer(lines: queue.SimpleQueue[str]) -> bool:
 
 
 def _command(name: str, setup: Setup) -> str:
-    simulated = f" --sim --seed {setup.request.seed}" * setup.request.simulate
+    simulated = f" --sim --seed {setup.request.seed}" if setup.request.simulate else ""
     return f'thermorig calibrate {name} "{setup.rig.source}"{simulated}'

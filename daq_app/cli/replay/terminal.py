@@ -36,7 +36,7 @@ def replay_run(path: Path, headless: bool, speed_text: str, start: str | None, a
         say(f"{no_window}\nUsing the terminal instead.", "yellow", stderr=True)
     header, points = player.stored.header, 0
     say(
-        f"Replaying {header.title}{' (SIMULATED)' * header.simulated}. Press Ctrl-C to stop.",
+        f"Replaying {header.title}{' (SIMULATED)' if header.simulated else ''}. Press Ctrl-C to stop.",
         "bold",
         stderr=as_json,
     )

@@ -88,7 +88,10 @@ def print_judgement(judgement: "Judgement", as_json: bool) -> None:
         )
         state = one.state if one.settled_s is not None else f"{one.state} (at the end)"
         grid.add_row(
-            label, *times, words.quantity(one.final, one.unit), state + ", then moved" * one.moved_on
+            label,
+            *times,
+            words.quantity(one.final, one.unit),
+            f"{state}, then moved" if one.moved_on else state,
         )
         if one.moved_on and one.last_settled_s is not None:
             grid.add_row(

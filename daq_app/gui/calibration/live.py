@@ -68,7 +68,7 @@ class LivePanel(QWidget):
         for row, taken in enumerate(self._routine.sheet.taken):
             found = [reading.found for reading in taken.readings.values()]
             spread = " to ".join(dict.fromkeys(words.quantity(end(found), setup.unit) for end in (min, max)))
-            missing = f"; nothing from {words.listing(list(taken.missing))}" * bool(taken.missing)
+            missing = f"; nothing from {words.listing(list(taken.missing))}" if taken.missing else ""
             self.levels.set_row(
                 row, [str(taken.number), words.quantity(taken.reference, setup.unit), spread + missing]
             )

@@ -181,7 +181,7 @@ class CalibrationPage(Page):
     def _routine_ended(self, routine: Routine, outcome: Outcome) -> None:
         self._timer.stop()
         self.routine = None
-        safe = " The outputs are safe." * (routine.drives and outcome.ending != "failed")
+        safe = " The outputs are safe." if routine.drives and outcome.ending != "failed" else ""
         if routine.complete:
             self._review(routine.sheet, outcome.problem)
         else:
@@ -202,8 +202,8 @@ class CalibrationPage(Page):
             self.results.show_evaluation(evaluation)
             self.save_button.setText(f"Save and use {words.count(len(evaluation.records), 'calibration')}")
             refused = f"Refused: {words.listing(list(evaluation.refused))}. Choose a row to see the cause."
-            rest = " The others can be saved." * bool(evaluation.records)
-            trouble = " ".join(filter(None, [problem, (refused + rest) * bool(evaluation.refused)]))
+            rest = " The others can be saved." if evaluation.records else ""
+            trouble = " ".join(filter(None, [problem, refused + rest if evaluation.refused else ""]))
             self.announce(trouble or "Look these over, then save them.", "bad" if trouble else "info")
 
         self._work(lambda: evaluate(read_setup(self._rig, sheet.request), sheet, without, model), show)
@@ -212,7 +212,8 @@ class CalibrationPage(Page):
         if evaluation := self.results.evaluation:
             notes = [note for one in evaluation.records.values() if not one.applies for note in one.notes]
             then = " ".join(notes) or "Runs use them from now on."
-            then += f" Not calibrated: {words.listing(list(evaluation.refused))}." * bool(evaluation.refused)
+            if evaluation.refused:
+                then += f" Not calibrated: {words.listing(list(evaluation.refused))}."
             self._work(
                 lambda: save(evaluation),
                 lambda paths: self._choose(f"Saved {words.count(len(paths), 'calibration')}. {then}"),

@@ -34,7 +34,8 @@ class Plots(QWidget):
         """A stored run is drawn whole at once."""
         super().__init__()
         self._names = [column.name for column in columns]
-        states = ["settled"] * (stored is None or any(one.name == "settled" for one in stored.header.columns))
+        judged = stored is None or any(one.name == "settled" for one in stored.header.columns)
+        states = ["settled"] if judged else []
         self.history = (
             History.of(stored, [*self._names, *states]) if stored else History([*self._names, *states])
         )

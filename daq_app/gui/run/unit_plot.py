@@ -38,7 +38,8 @@ ICON = QSize(30, 10)
 def title_of(group: Sequence[Column]) -> str:
     unit = group[0].unit
     heat = unit == "W" and all("q" in column.name.split("_") for column in group)
-    name = "Heat rate" * heat or _TITLES.get(unit) or group[0].name[:18] + (", …" if len(group) > 1 else "")
+    first = group[0].name[:18] + (", …" if len(group) > 1 else "")
+    name = "Heat rate" if heat else _TITLES.get(unit, first)
     return f"{name} ({words.unit_symbol(unit)})".removesuffix(" ()")
 
 

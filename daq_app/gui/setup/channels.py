@@ -123,7 +123,7 @@ class ChannelsTab(Tab):
             field.deleteLater()
         self.needed = {}
         for key in self._needed_keys:
-            hint = ", ".join(key.choices) or words.unit_symbol(key.unit) * ("{" not in key.unit)
+            hint = ", ".join(key.choices) or ("" if "{" in key.unit else words.unit_symbol(key.unit))
             caption = f"{key.name.replace('_', ' ')}: {hint}".removesuffix(": ")
             self.needed[key.name] = QLineEdit(placeholderText=caption)
             self._needed_row.addWidget(self.needed[key.name])

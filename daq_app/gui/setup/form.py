@@ -82,7 +82,7 @@ class KeyForm(QScrollArea):
             if key.name == "formula":
                 field.textEdited.connect(self.formula_typed)
             self.fields[key.name] = field
-            form.addRow(style.label(key.name.replace("_", " ") + " *" * key.required), widget)
+            form.addRow(style.label(key.name.replace("_", " ") + (" *" if key.required else "")), widget)
         self.explained.emit(_LEGEND if self._keys else "")
         body = QWidget()
         body.setLayout(form)

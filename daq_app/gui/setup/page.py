@@ -108,7 +108,7 @@ class SetupPage(Page):
                 line.split(", ", 2)[-1] if line.startswith(str(self.document.path)) else line
                 for line in str(error).split("\n")
             ]
-            more = ["There are more. Mend these first."] * (len(problems) > _MOST_PROBLEMS)
+            more = ["There are more. Mend these first."] if len(problems) > _MOST_PROBLEMS else []
             self.announce("\n".join([*problems[:_MOST_PROBLEMS], *more]))
         else:
             self._say_next_step(self.rig)

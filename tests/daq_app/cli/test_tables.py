@@ -282,7 +282,7 @@ def test_a_valve_that_is_turned_during_a_point(thermorig, step_s, flag):
     point = read_run(Path("run.h5")).points[0]
     assert (point.start_s, point.time_s) == (340, 460)
     said = [one for one in point.flags if "flow_hot went from 20.00 to 25.00 L/min" in one]
-    assert [flag in one for one in said] == [True] * bool(flag)
+    assert [flag in one for one in said] == ([True] if flag else [])
     assert any("not settled" in one for one in point.flags) == (step_s == 400)
     assert (point.values["flow_hot"].value == 20) == (step_s > 400)
 

@@ -260,7 +260,9 @@ def test_cells_that_may_have_shifted_are_withheld():
 
 def test_a_last_column_that_is_seldom_filled_costs_no_readings():
     rising = [20.0 + n for n in range(60)]
-    text = "t,a,b,flow\n" + "".join(f"{n},{a},{a + 5}{',3' * (n == 30)}\n" for n, a in enumerate(rising))
+    text = "t,a,b,flow\n" + "".join(
+        f"{n},{a},{a + 5}{',3' if n == 30 else ''}\n" for n, a in enumerate(rising)
+    )
     holds(read(text), "a", rising)
 
 
