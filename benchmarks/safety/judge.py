@@ -69,7 +69,7 @@ class Judge:
         elif event.kind == "trip":
             self.verdict.trip = self.verdict.trip or event.text
             self._most_volts = self._plans_most_volts()
-        elif event.kind == "acknowledged":
+        elif event.kind == "acknowledged" or event.data.get("cue", {}).get("resumed"):
             self._shut_off = False
         if event.kind in ("step", "continued") and live.plan:
             step = self._rig.plans[live.plan][live.step]

@@ -20,6 +20,7 @@ class Plant:
         self._chance = random.Random(f"{seed} noise")
         self._element = 0.0  # the share of full power that the heater is passing on
         self._history = deque([(0.0, load.room)])  # of the temperature, for the dead time
+        self._air = 0.0
         self._last: float | None = None
 
     def step(self, now: float, seconds: float, share: float, fan: bool) -> None:
@@ -38,9 +39,10 @@ class Plant:
         history.append((now, self.temperature))
         while len(history) > 1 and history[1][0] <= now - load.dead_s:
             history.popleft()
-        source = (
-            min(room + load.warm_air, max(self.felt, room)) if self.fault == "detached" else history[0][1]
-        )
+        source = history[0][1]
+        if self.fault == "detached":  # the air is warmed, but less than the load
+            self._air = self._air or room + min(load.warm_air, max(self.felt - room, 0) / 2)
+            source = self._air
         self.felt += (source - self.felt) * -math.expm1(-seconds / load.sensor_s)
 
     def reading(self, now: float) -> float | str:

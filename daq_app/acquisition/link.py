@@ -21,12 +21,14 @@ class Visit:
     feed_watchdog: bool = False
     read: Sequence[str] = ()
     scan: int | None = None  # the scan that the readings are for
+    look_first: Sequence[str] = ()  # outputs to be read before all that
 
 
 @dataclass
 class Report:
     visit: Visit
     time_s: float = math.nan
+    before: dict[str, Reading] = field(default_factory=dict)  # of `look_first`
     found: dict[str, Reading] = field(default_factory=dict)  # each output, as it was on reconnecting
     unanswered: list[str] = field(default_factory=list)  # the link broke while these were being written
     written: dict[str, Reading] = field(default_factory=dict)  # each read-back, or the device's refusal
@@ -103,6 +105,9 @@ class DeviceLink:
                 found = connection.read(list(safe)) if safe else {}
                 report.found = {name: one for name, one in found.items() if name not in report.written}
             writes = {terminal: value for terminal, value in writes.items() if value == safe[terminal]}
+        elif visit.look_first:
+            with suppress(RefusedError):
+                report.before = connection.read(visit.look_first)
         for terminal, value in writes.items():
             try:
                 report.written[terminal] = connection.write(terminal, value)

@@ -97,7 +97,10 @@ def refuse_unattended(rig: Rig, options: RunOptions, earlier: State | None) -> N
         return
     asked = [change for _, change in output_changes(options.changes)]
     switches_on = any(not switches_off(rig.output_for(change), change) for change in asked)
-    steps = options.plan.steps[options.first_step :] if options.plan else ()
+    every = options.plan.steps if options.plan else ()
+    steps = [
+        step for place, step in enumerate(every) if place >= options.first_step or isinstance(step, Change)
+    ]
     if earlier and (earlier.plan or earlier.intent or switches_on):
         why = "to agree before the outputs go back on"
     elif step := next(filter(needs_technician, steps), None):

@@ -51,6 +51,9 @@ def protections(rig: Rig) -> list[tuple[bool, str]]:
             found.append((False, f'Nothing checks that a sensor answers {name}. Give it heats = "CHANNEL".'))
         if output.needs and not output.by_hand:
             found.append((True, f"{name} is never on without {words.listing(output.needs)}."))
+        if heaters := rig.coolers.get(name):
+            stays = f"{name} stays on until {words.listing(heaters)} is known to be off, even in a trip"
+            found.append((True, f"{stays}, so it must not be what feeds it."))
         if output.run_on_s:
             found.append(
                 (True, f"{name} runs on for {words.duration(output.run_on_s)} after the heat is cut.")

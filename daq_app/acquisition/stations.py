@@ -49,9 +49,14 @@ class Station:
             state.output.terminal.name: state.output.regulator.command(value)
             for state, value in self._sent.items()
         }
+        # A hold must not hide that a supply had switched itself off, as its end would switch that on again.
+        holding = self._controller.state.mode is Mode.HOLDING
+        look_first = [
+            one.output.terminal.name for one in doubtful if holding and not one.output.terminal.watchdog
+        ]
         self.poll_due = False
         self._fed_s = now if feed else self._fed_s
-        self.report = self._link.visit(Visit(write, feed, read, scan))
+        self.report = self._link.visit(Visit(write, feed, read, scan, look_first))
         return self.report
 
     def collect(self, now: float) -> Report | None:
@@ -62,6 +67,8 @@ class Station:
         excused = self._controller.state.mode is not Mode.RUNNING
         for state in self._outputs:
             terminal = state.output.terminal.name
+            if not isinstance(before := report.before.get(terminal, "not read"), str):
+                state.found(now, before, watchdog_may_have_acted=excused)
             if terminal in report.unanswered:
                 state.unanswered(self._sent[state])
             if terminal in report.found:

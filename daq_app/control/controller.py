@@ -25,6 +25,7 @@ from daq_app.rig.model import Rig
 from daq_app.rig.steps import Change
 from sessions.records import Scan
 
+_QUIET_HOLD_S = 2.0
 _LAST_WRITE_S = 3.0  # after this, a heater that cannot be reached no longer keeps its pump and the run going
 
 
@@ -135,6 +136,7 @@ class Controller:
 
     def skip(self) -> None:
         if self._admit("steer plan", "Nothing was skipped"):
+            self._point_asked = None
             self.runner.skip()
 
     def abort(self) -> None:
@@ -150,7 +152,7 @@ class Controller:
             self._judge()
 
     def observe(self, seen: Mapping[str, Observation]) -> None:
-        self.guard.observe(seen, self.state)
+        self.guard.observe(seen, self.state, self.log.now)
         for output in self.outputs.values():
             one = seen.get(output.output.pid.channel) if output.output.pid else None
             if output.pid and one and one.reason is None and output.target == output.wanted:
@@ -219,6 +221,7 @@ class Controller:
 
     def make_safe(self) -> None:
         """For when an event has just taken the intent out of force."""
+        self._point_asked = None
         driven = [one for one in self.outputs.values() if not one.output.by_hand]
         was_on = [one.output for one in driven if one.wanted != one.output.safe or one.pid or one.eases_off]
         for output in driven:
@@ -273,11 +276,14 @@ class Controller:
         """From any thread."""
         state, found, runner = self.state, self.hazards, self.runner
         asks_consent = state.pace is Pace.INTERRUPTED and not why_refused(state.mode, "continue")
+        # A link that is back in a moment should send nobody running to a switch.
+        just_held = state.mode is Mode.HOLDING and self.log.now - state.since_s < _QUIET_HOLD_S
+        unsafe = [] if just_held else of_kind(found, Kind.UNSAFE)
         return Status(
             mode=state.mode,
             trip=state.trip,
             notice=self._notice(state, found),
-            alarms=[*(one.text for one in of_kind(found, Kind.UNSAFE)), *self._news.warnings],
+            alarms=[*(one.text for one in unsafe), *self._news.warnings],
             question=self._consent_question() if asks_consent else runner.question,
             asks_consent=asks_consent,
             plan=runner.progress(),
@@ -357,7 +363,6 @@ class Controller:
             hazard.cause.fault = None
         if self._news.note_trip(hazard):
             self.log.add("trip", f"TRIPPED: {hazard.text}", {"point": None})
-            self._point_asked = None
             self.runner.interrupt()
             self.make_safe()
 
@@ -374,12 +379,17 @@ class Controller:
             "hold-over", f"The hold is over after {held_s:z.1f} s, and the run goes on", {"restart": cuts}
         )
         self.settled &= not cuts
+        if not all(one.in_force for one in self.state.intent) and self.state.pace is not Pace.INTERRUPTED:
+            self.runner.interrupt()  # a variac was turned down for the alarm
         if self._point_asked is not None and not self.runner.takes_a_point:
             self.take_point(self._point_asked)
 
     def _is_cut_by_a_hold(self) -> bool:
-        names = [one.output for one in intents.in_force(self.state.intent)]
-        return any(not (self._rig.outputs[name].by_hand or name in self._rig.coolers) for name in names)
+        """A needed pump is left as it is, unless its safe value keeps it running anyway."""
+        outputs = [self._rig.outputs[one.output] for one in self.state.intent]
+        left = [one for one in outputs if one.name in self._rig.coolers and one.safe == one.standstill]
+        turned_down = not all(one.in_force for one in self.state.intent)
+        return turned_down or any(not (one.by_hand or one in left) for one in outputs)
 
     def _switch(self) -> None:
         switching.switch(self._rig, self.state, self.outputs, self.log.now)

@@ -40,8 +40,8 @@ class Forecast:
         self.expected = now.temperature  # carried forward from then
         self.if_frozen = now.temperature  # carried forward from when it last changed at all
         self._least_full_rise = least_full_rise
-        self._now = now
-        self._believed = self._lowest = now.temperature  # the second, since the first
+        self._now = self._believed = now
+        self._lowest = now.temperature  # since it was last believed
         self._floor = now.temperature  # where the fastest cooling would have brought it
         self._fell_too_fast = False
         self._changed_s = now.time_s
@@ -82,9 +82,8 @@ class Forecast:
 
     def expect_other_cooling(self) -> None:
         """That excuses what comes next, and nothing that has gone before."""
-        if not (
-            self._fell_too_fast or self.expected - self._now.temperature > self._rise / 2 + _LEAST_GAP_K / 2
-        ):
+        far_behind = self.expected - self._now.temperature > (self._rise + _LEAST_GAP_K) / 2
+        if not (self._fell_too_fast or far_behind):
             most = self._announced.most_loss if self._announced else _ANNOUNCED_GROWTH * self._most_loss
             twice_full_power = 2 * self.response.rate / max(self._rise, _LEAST_GAP_K)
             self._announced = _Announcement(self._now.time_s, max(most, twice_full_power))
@@ -122,9 +121,8 @@ class Forecast:
 
     def _note_checkpoint(self, blur: float) -> None:
         now, last, delay_s = self._now, self._checkpoints[-1], self.response.delay_s
-        if (
-            now.heat_s == last.heat_s and self._rise < _LEAST_GAP_K
-        ):  # idle, which is no part of what comes next
+        idle = now.heat_s == last.heat_s and self._rise < _LEAST_GAP_K
+        if idle:  # which is no part of what comes next
             self._checkpoints, self._warming_since_s = deque([now], maxlen=_REMEMBERED), now.time_s
             return
         if now.time_s - last.time_s < max(delay_s / 4, 1.0) or self._flux(last) < blur:
@@ -143,7 +141,7 @@ class Forecast:
         if loss is not None and loss <= self._loss_allowed and not self._fell_too_fast:
             self._latest_loss = loss
         risen = now.temperature - self._lowest >= blur + 3 * trace.noise
-        fallen = self._believed - now.temperature >= blur
+        fallen = self._believed.temperature - now.temperature >= blur
         behind = self.expected - now.temperature > 2 * blur
         if not (risen or fallen or behind):
             return False
@@ -152,7 +150,7 @@ class Forecast:
         share = (now.heat_s - since.heat_s) / max(now.time_s - since.time_s, 1e-9)
         if self._rise < self._least_full_rise * share:  # no cooling is that good
             return False
-        to_regain = _CLIMBED_BACK * (min(self._believed, self.expected) - room)
+        to_regain = _CLIMBED_BACK * (min(self._believed.temperature, self.expected) - room)
         climbs = risen and self._rise >= to_regain and not self.has_lost_its_rise
         # A rise may be over before it has shown the loss, so it may level off, if the power does not go up.
         levels_off = not (self._loss_was_shown or fallen) and share <= 1.2 * self._rose_at_share
@@ -169,6 +167,8 @@ class Forecast:
             self._latest_loss = loss
             self._most_loss = self._loss_limit((now.heat_s - start.heat_s) / now.exposure_since(start, room))
         if climbs:
+            self._latest_loss = max(self._latest_loss, self._loss_as_it_slows())
+            self._most_loss = max(self._most_loss, self._loss_limit(0.0))
             self._loss_was_shown = self._has_shown_loss(blur)
             last = self._checkpoints[max(len(self._checkpoints) - 2, 0)]
             self._rose_at_share = max(share, (now.heat_s - last.heat_s) / max(now.time_s - last.time_s, 1e-9))
@@ -176,12 +176,20 @@ class Forecast:
         self._anchor()
         return climbs
 
+    def _loss_as_it_slows(self) -> float:
+        """A rise that is nearly over shows its loss in its last step, before a longer look does."""
+        now, last = self._now, self._believed
+        lost, exposure = self._lost_since(last), now.exposure_since(last, self.response.room)
+        slowed = lost >= now.temperature - last.temperature > 0
+        return lost / exposure if slowed and exposure > 0 else 0.0
+
     def _has_shown_loss(self, blur: float) -> bool:
         lasted_s = self._now.time_s - self._warming_since_s
         return self._rise >= 4 * blur and lasted_s >= 5 * self.response.delay_s + 10
 
     def _anchor(self) -> None:
-        self.expected = self._believed = self._lowest = self._now.temperature
+        self._believed = self._now
+        self.expected = self._lowest = self._now.temperature
         if self._fell_too_fast:
             self._floor, self._fell_too_fast = self._now.temperature, False
 

@@ -53,7 +53,7 @@ class Guard:
         ]
         return [*self._found.values(), *stale]
 
-    def observe(self, seen: Mapping[str, Observation], state: State) -> None:
+    def observe(self, seen: Mapping[str, Observation], state: State, now: float) -> None:
         """Guarded values, as often as they are read."""
         for name, one in seen.items():
             self._unread.discard(name)
@@ -64,7 +64,7 @@ class Guard:
             self._read_s[name] = one.time_s
         for rule in self._trip_rules:
             if reading := seen.get(rule.channel):
-                text = rule.take(reading, self._outputs)
+                text = rule.take(reading, self._outputs, now)
                 self._note(rule, Kind.TRIP if rule.confirmed else Kind.DOUBT, text, reading.time_s)
         for name, supervisor in self.supervisors.items():
             if (reading := seen.get(supervisor.channel)) and math.isfinite(reading.value):
@@ -74,7 +74,7 @@ class Guard:
 
     def observe_scan(self, seen: Mapping[str, Observation]) -> None:
         for rule in self._warning_rules:
-            if text := rule.take(seen[rule.channel], self._outputs):
+            if text := rule.take(seen[rule.channel], self._outputs, seen[rule.channel].time_s):
                 self.warnings[rule] = text
             else:
                 self.warnings.pop(rule, None)

@@ -11,6 +11,7 @@ from daq_app.control.outputs import OutputState
 from daq_app.rig.model import Interlock
 
 _MOST_SAMPLES = 60
+_NEXT_SAMPLE_S, _SAME_SAMPLE_S = 0.3, 0.9
 
 
 class Observation(NamedTuple):
@@ -48,22 +49,28 @@ class Rule:
         self._unit = unit
         self._armed_s: float | None = None
         self._recent = Recent(interlock.over_s)
-        self._broken = 0  # by how many readings in a row
+        self.confirmed = False
+        self._first: tuple[float, float] | None = None  # when it was noticed to be broken, and the value
 
-    @property
-    def confirmed(self) -> bool:
-        return self._broken > 1
-
-    def take(self, seen: Observation, outputs: Mapping[str, OutputState]) -> str | None:
+    def take(self, seen: Observation, outputs: Mapping[str, OutputState], now: float) -> str | None:
         """Returns how this reading breaks it, if it does."""
         text = self._breach(seen, outputs)
-        self._broken = self._broken + 1 if text else 0
+        if text is None:
+            self._first, self.confirmed = None, False
+        elif self._first is None:
+            self._first = now, seen.value
+        else:  # a slow meter, or another device's part of a formula, may bring the same sample again
+            noticed_s, value = self._first
+            self.confirmed |= seen.time_s - noticed_s >= (
+                _SAME_SAMPLE_S if seen.value == value else _NEXT_SAMPLE_S
+            )
         return text
 
     def _breach(self, seen: Observation, outputs: Mapping[str, OutputState]) -> str | None:
         rule = self.interlock
         # The first reading that breaks a rule cuts the heat, which must not excuse the second.
-        in_play = self._broken == 1 or any(outputs[name].is_on for name in rule.while_on)
+        awaits_next = self._first is not None and not self.confirmed
+        in_play = awaits_next or any(outputs[name].is_on for name in rule.while_on)
         if rule.while_on and not in_play:
             self._armed_s = None
         elif self._armed_s is None:

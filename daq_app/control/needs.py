@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 
 from daq_app import words
-from daq_app.control.intent import Intent, Setting, output_changes, switches_off, unmet_needs, with_setting
+from daq_app.control.intent import (
+    Intent,
+    Setting,
+    output_changes,
+    setting_of,
+    switches_off,
+    unmet_needs,
+    with_setting,
+)
 from daq_app.rig.model import Rig
 from daq_app.rig.outputs import needed_first
 from daq_app.rig.steps import Change, Step
@@ -25,7 +33,12 @@ def why_needs_are_unmet(rig: Rig, changes: Sequence[Change], steps: Sequence[Ste
     intent: Intent = ()
     for where, change in asked:
         output = rig.output_for(change)
-        if (unmet := unmet_needs(rig, intent, output)) and not switches_off(output, change):
+        by_hand = [rig.outputs[name] for name in output.needs if rig.outputs[name].by_hand]
+        unmet = unmet_needs(rig, intent, output)
+        unmet += [
+            one.name for one in by_hand if one.safe == one.standstill and not setting_of(intent, one.name)
+        ]
+        if unmet and not switches_off(output, change):
             return (
                 f"{where} switches {output.name} on, but that needs {words.listing(unmet)}, which would be off. "
                 f'Switch it on first, in the plan or with --set "{unmet[0]}=VALUE".'

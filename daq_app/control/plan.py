@@ -18,6 +18,7 @@ from daq_app.rig.steps import Change, Prompt, Settle, Step, StepTest, TakePoint,
 from sessions.records import Ending, Scan
 
 STEP_TEST = "(step test)"
+_USUAL_SETTLE = Settle(3600.0)
 
 
 class Plan(NamedTuple):
@@ -158,6 +159,9 @@ class PlanRunner:
     def abort(self, why: str) -> None:
         if self.under_way:
             self._end("stopped", f"Plan aborted: {why}", aborted=True)
+        elif self._log.state.pace is Pace.INTERRUPTED:
+            self._log.add("safe", f"The outputs are not put back, as {why}")
+            self._hands.make_safe()
 
     def interrupt(self) -> None:
         """The rig is no longer as this step expects, which is to be put right before it begins again."""
@@ -171,8 +175,9 @@ class PlanRunner:
             self._elapsed_s = None
         if was_settled and self.under_way:
             done = self.plan.steps[: self._log.state.step]
-            usual = Settle(2 * self._rig.steady.minimum_s + self._rig.averaging_s)
-            self._settle_again = next((one for one in reversed(done) if isinstance(one, Settle)), usual)
+            self._settle_again = next(
+                (one for one in reversed(done) if isinstance(one, Settle)), _USUAL_SETTLE
+            )
 
     @property
     def _goes(self) -> bool:
@@ -187,7 +192,8 @@ class PlanRunner:
 
     def _change_of(self, step: Detour | None) -> Change | None:
         if not isinstance(step, PutBack):
-            return step if isinstance(step, Change) else None
+            set_already = self._log.state.step_is_set and not self._detour
+            return step if isinstance(step, Change) and not set_already else None
         setting = setting_of(self._log.state.intent, step.output)
         return setting.change if setting and not setting.in_force else None
 
@@ -216,7 +222,11 @@ class PlanRunner:
             self._apply(change, setting.by if setting else PLAN)
 
     def _apply(self, change: Change, by: str) -> None:
-        if not self._hands.apply(change, by):
+        if self._hands.apply(change, by):
+            return
+        if self._hands.answers_itself:
+            self.abort("that step cannot be done")
+        else:
             self._elapsed_s = self._response = None
             self._log.add("paused", "Plan paused, as that step cannot be done. Put it right, then continue.")
 

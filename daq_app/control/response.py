@@ -7,6 +7,7 @@ import numpy as np
 
 LONGEST_DELAY_S = 300.0
 _DELAYS_TRIED = 24
+_AS_GOOD = 1.5  # times the least mean square
 
 
 class Response(NamedTuple):
@@ -33,18 +34,26 @@ class Sample(NamedTuple):
         return self.area - earlier.area - room * (self.time_s - earlier.time_s)
 
 
-def fit_response(samples: Sequence[Sample], room: float) -> Response | None:
-    """Least squares on the energy balance, integrated so that noise averages out, for each of some delays."""
+def fit_response(samples: Sequence[Sample], room: float, blur: float) -> Response | None:
+    """Least squares on the energy balance, integrated so that noise averages out, for each of some delays.
+
+    A long delay and a great loss can mimic no delay and none. Of the fits that are about as good as the best,
+    the one that would get hottest is taken, as that is the safe way to be wrong.
+    """
     times, temperatures, heat, area = np.array(samples).T
     exposure = area - area[0] - room * (times - times[0])
     longest_s = min(0.8 * (times[-1] - times[0]), LONGEST_DELAY_S)
-    best, least_error = None, np.inf
-    for delay_s in longest_s * np.linspace(0, 1, _DELAYS_TRIED) ** 2:
+    fits = []
+    for delay_s in (longest_s * np.linspace(0, 1, _DELAYS_TRIED) ** 2).tolist():
         terms = np.column_stack([np.ones_like(times), np.interp(times - delay_s, times, heat), -exposure])
-        found = np.linalg.lstsq(terms, temperatures, rcond=None)[0]
-        if found[2] < 0:  # nothing gains heat by being hot
-            found = np.append(np.linalg.lstsq(terms[:, :2], temperatures, rcond=None)[0], 0.0)
-        error = float(np.sum((terms @ found - temperatures) ** 2))
-        if found[1] > 0 and error < least_error:
-            best, least_error = Response(float(found[1]), float(found[2]), float(delay_s), room), error
-    return best
+        for used in (terms[:, :2], terms):
+            found = np.linalg.lstsq(used, temperatures, rcond=None)[0]
+            rate, loss = float(found[1]), float(found[2]) if len(found) > 2 else 0.0
+            if rate > 0 and loss >= 0:  # nothing gains heat by being hot
+                fits.append(
+                    (float(np.mean((used @ found - temperatures) ** 2)), Response(rate, loss, delay_s, room))
+                )
+    if not fits:
+        return None
+    good_enough = _AS_GOOD * min(fits)[0] + (blur / 20) ** 2
+    return min((fit.loss / fit.rate, error, fit) for error, fit in fits if error <= good_enough)[2]

@@ -10,7 +10,7 @@ from functools import partial, reduce
 from typing import Any
 
 from daq_app.control import intent as intents
-from daq_app.control.intent import PLAN, Intent, Setting
+from daq_app.control.intent import HAND, PLAN, Intent, Setting
 from daq_app.control.modes import Mode, mode_after
 from daq_app.control.response import Response
 from daq_app.rig.changes import output_change
@@ -39,6 +39,7 @@ class State:
     by_hand: Mapping[str, tuple[Any, str]] = field(default_factory=dict)  # each value, and as it was written
     plan: str | None = None  # while one is under way
     step: int = 0
+    step_is_set: bool = False  # it has set its output, and only waits for that to get there
     pace: Pace = Pace.GOING
     responses: Mapping[str, Response] = field(default_factory=dict)  # how each heater's sensor has answered
 
@@ -58,7 +59,7 @@ def after(rig: Rig, state: State, event: Event) -> State:
             state = _with(rig, state, _setting(rig, state, event), planned=True)
             return state if state.mode is Mode.STARTING else _interrupted(state)
         case "safe" if state.plan is None:
-            return replace(state, intent=(), planned={})
+            return replace(state, intent=(), planned={}, pace=Pace.GOING)
         case "hold":
             recent = (start_s for start_s in state.holds if event.time_s - start_s < HOLDS_COUNT_FOR_S)
             return replace(state, holds=(*recent, event.time_s))
@@ -99,12 +100,18 @@ def _set(rig: Rig, state: State, event: Event) -> State:
     by_hand = cue.get("by_hand") or (name in rig.outputs and rig.outputs[name].by_hand)
     if by_hand:
         state = replace(state, by_hand={**state.by_hand, name: (event.data["value"], cue["text"])})
-    if cue.get("by_hand") or (
-        by_hand and state.trip
-    ):  # turning a variac down for a trip is no change of mind
-        return state
+    if cue.get("by_hand") or (by_hand and state.trip):
+        return state  # turning a variac down for an alarm is no change of mind
     setting = _setting(rig, state, event)
-    return _with(rig, state, setting, planned=setting.by == PLAN)
+    if by_hand and state.mode is Mode.HOLDING and intents.switches_off(rig.outputs[name], setting.change):
+        asked_back = (replace(one, in_force=False) if one.output == name else one for one in state.intent)
+        return replace(state, intent=tuple(asked_back))
+    # Events with no "by" came after their plan had started, whoever had asked for them.
+    planned = setting.by == PLAN or ("by" not in event.data and setting.by in ("--set", HAND))
+    steps = rig.plans.get(state.plan or "", ())
+    if planned and steps and steps[state.step] == setting.change:
+        state = replace(state, step_is_set=True)
+    return _with(rig, state, setting, planned=planned)
 
 
 def _with(rig: Rig, state: State, setting: Setting, *, planned: bool) -> State:
@@ -140,18 +147,24 @@ def _tripped(rig: Rig, state: State) -> State:
 def _plan_moved(rig: Rig, state: State, data: Mapping[str, Any]) -> State:
     name = data.get("plan")
     if name is None and state.plan and ("step" in data or "aborted" in data):
-        return replace(state, plan=None, step=0, pace=Pace.GOING, intent=(), planned={})
+        return replace(state, plan=None, step=0, step_is_set=False, pace=Pace.GOING, intent=(), planned={})
     if name is None or name == _NO_PLAN:
         return state
     if name != state.plan:
         state = _plan_started(rig, state, name, data["step"])
-    return replace(state, step=data["step"])
+    return replace(state, step=data["step"], step_is_set=False) if data["step"] != state.step else state
 
 
 def _plan_started(rig: Rig, state: State, name: str, first: int) -> State:
     """From a later step, the outputs are to be as the earlier steps would have left them."""
     own = state.intent if state.mode is Mode.STARTING else intents.in_force(state.intent)
     own = tuple(replace(setting, since_step=-1) for setting in own)
+    if (
+        state.mode is Mode.STARTING
+    ):  # an "off" is no part of an intent, but must outlast the earlier steps too
+        own += tuple(
+            one for one in state.planned.values() if intents.switches_off(rig.outputs[one.output], one.change)
+        )
     earlier = [
         Setting(rig.output_for(change).name, change, PLAN, place, in_force=False)
         for place, change in intents.output_changes(rig.plans.get(name, ())[:first])

@@ -148,7 +148,7 @@ class Supervisor:
         if rise < max(least, _REFIT_AT * self._fitted_rise):
             return
         room = self._forecast.response.room if self._forecast else self._room
-        response, self._fitted_rise = fit_response([*samples, now], room), rise
+        response, self._fitted_rise = fit_response([*samples, now], room, trace.blur), rise
         # A short rise understates the rate, so a fit that lowers it much has been led astray.
         if response and not (self._forecast and response.rate < 0.6 * self._forecast.response.rate):
             self._adopt(response, [*samples, now])

@@ -24,7 +24,7 @@ Detour = Step | PutBack
 
 def way_back(rig: Rig, state: State, steps: Sequence[Step]) -> list[Detour]:
     """Hand settings, each output after the waits that first came before it, then the waits since the last change."""
-    done = steps[: state.step]
+    done = steps[: state.step + 1 if state.step_is_set else state.step]
     by_hand = {step.name: step for step in done if isinstance(step, Change) and step.kind == "by hand"}
     way: list[Detour] = [step for step in by_hand.values() if not is_as_set(state, step)]
     for place, setting in enumerate(state.intent):

@@ -205,6 +205,12 @@ def check_needs(rig: Rig, problems: Problems) -> None:
                     ("outputs", name, "needs"),
                     f'there is no other output "{needed}". {words.suggest(needed, sorted(others))}',
                 )
+        if output.pid and name in rig.coolers:
+            problems.add(
+                ("outputs", rig.coolers[name][0], "needs"),
+                f'{name} has a PID, which may stop it at any time. Remove it from "needs", and guard the flow '
+                'with an interlock that has "while_on".',
+            )
         if output.run_on_s and name not in rig.coolers:
             problems.add(
                 ("outputs", name, "run_on"),

@@ -9,7 +9,7 @@ from daq_app.control.modes import Mode
 from daq_app.control.state import rebuilt
 from sessions.records import Event
 from sessions.store import read_run
-from tests.support import GUARD, HEATED, PUMP, cut_at, plan, record, rig_from, send, typed
+from tests.support import GUARD, HEATED, PUMP, VARIAC, cut_at, plan, record, rig_from, send, typed
 
 STOP, ACK, GO_ON = (
     send(Controller.emergency_stop),
@@ -120,4 +120,40 @@ def test_the_events_of_the_first_release_still_give_the_outputs():
         1,
         [],
     )
+    assert intent(planned[0], set_to(2, "--set"), *trip) == ("p", 0, [2])
     assert intent(*planned, ("plan", "", {"aborted": True})) == (None, 0, [])
+
+
+def test_an_off_on_the_command_line_outlasts_the_earlier_steps():
+    recorded = record(HEATED + GUARD + PUMP + PUMP_FIRST, plan="p", first_step=6, sets=["heater=0 V"])
+    assert {one["daq.DAC0"] for one in recorded.driven.values()} == {0}
+
+
+@pytest.mark.parametrize(("meanwhile", "volts"), [({}, 1), ({42: typed("heater", "off")}, 0)])
+def test_a_trip_while_the_heater_ramps_keeps_both_the_pumps_wait_and_the_last_off(meanwhile, volts):
+    rig = HEATED + 'ramp = "0.1 V/s"' + GUARD + PUMP + PUMP_FIRST
+    recorded = record(rig, plan="p", script={35: STOP, 45: ACK, 50: GO_ON} | meanwhile)
+    watched = (
+        [recorded.level(t) for t in (54, 79, 90)] if volts else [recorded.level(t) for t in (51, 53, 54)]
+    )
+    assert watched == pytest.approx([0, 0, volts], abs=0.11)
+
+
+def test_abort_declines_to_put_the_outputs_back():
+    record(HEATED + GUARD, sets=["heater=2 V"], seconds=100, script=cut_at(25))
+    script = {50: send(Controller.abort), 55: send(Controller.answer)}
+    resumed = record(HEATED + GUARD, resume=True, out=Path("cut.h5"), attended=True, script=script)
+    assert ({one["daq.DAC0"] for one in resumed.driven.values()}, resumed.run.status().question) == (
+        {0},
+        None,
+    )
+
+
+@pytest.mark.parametrize("doubt_s", [10, 40])
+def test_a_variac_that_is_turned_down_for_an_alarm_is_asked_for_again(doubt_s):
+    asked = []
+    script = {5: send(Controller.answer), 25: typed("heater", "0 V"), 70: ACK, 75: GO_ON}
+    script[80] = lambda run: (asked.append(run.status().question), run.stop())
+    faults = [f"T_base open-low at 20 s for {doubt_s} s"]
+    record(VARIAC + GUARD + HOLD_4_V, plan="p", faults=faults, script=script, attended=True)
+    assert asked == ["Set heater to 4 V by hand"]

@@ -125,3 +125,40 @@ def test_a_supply_that_shuts_itself_off_and_drops_its_socket_trips(setting, away
 def test_a_supply_that_only_drops_its_socket_goes_on():
     recorded = record(SUPPLIED, sets=["T_base=80 degC"], faults=["psu in-use at 38 s for 3 s"], seconds=70)
     assert (kinds(recorded), recorded.level(45, "psu.set_voltage") > 2) == (["hold", "hold-over"], True)
+
+
+@pytest.mark.parametrize("dropped", [True, False])
+def test_a_hold_does_not_hide_that_a_supply_had_shut_itself_off(dropped):
+    script = {} if dropped else {32: lambda run: run.bench.servers["psu"].emulator.set(on=False)}
+    faults = ["T_base spike 300 K at 35 s", *(["psu reboot 0 s at 32 s"] if dropped else [])]
+    recorded = record(SUPPLIED, sets=["heater=2 V"], faults=faults, script=script, seconds=50)
+    assert {recorded.level(t, "psu.set_voltage") for t in range(33, 50)} == {0}
+    assert recorded.outcome.ending == "tripped"
+
+
+def test_a_wild_sample_is_not_confirmed_by_another_devices_part_of_a_formula():
+    rig = (
+        HEATED
+        + """
+        [devices.box]
+        driver = "labjack-t7"
+        [channels.T_room]
+        input = "box.AIN0"
+        sensor = "ad595"
+        [channels.dT]
+        formula = "T_base - T_room"
+        unit = "K"
+        [[interlocks]]
+        channel = "dT"
+        above = "40 K"
+    """
+    )
+    assert kinds(record(rig, sets=ON, faults=["T_base spike at 23 s"], seconds=30)) == ["hold", "hold-over"]
+
+
+def test_a_point_that_was_skipped_does_not_come_back_with_a_hold():
+    text = QUICK + plan('{set = "heater", to = "2 V"}, {point = true, label = "A"}, {wait = "150 s"}')
+    recorded = record(
+        text, plan="p", script={15: send(Controller.skip)}, faults=["T_base open-low at 30 s for 2 s"]
+    )
+    assert recorded.points == []

@@ -10,6 +10,14 @@ from tests.support import GUARD, HEATED, PUMP, plan, record, rig_from, send, typ
 
 RIG = HEATED + 'needs = "pump"' + GUARD + PUMP
 RUNS_ON = RIG + 'run_on = "20 s"\n'
+HAND_PUMP = RIG.replace('"daq.FIO4"', '"manual"\nunit = "1"')
+PID_FAN = """
+[outputs.pump]
+output = "daq.DAC1"
+range = ["0 V", "5 V"]
+safe = "0 V"
+pid = { channel = "T_base", band = "9 K", integral_time = "90 s", reverse = true }
+"""
 BOTH = ["heater=2.5 V", "pump=on"]
 
 
@@ -104,15 +112,17 @@ def test_a_typed_off_ignores_the_ramp_and_a_plans_does_not():
         (RIG.replace('needs = "pump"', "needs = 3"), "needs: this must be a list"),
         (RIG + 'needs = "heater"', "need each other"),
         (HEATED + PUMP + 'run_on = "1 min"', 'Add needs = "pump" to the heater'),
+        (RIG.replace(PUMP, PID_FAN), "has a PID, which may stop it"),
         (HEATED + '[safety]\nride_through = "2 h"', "safety.ride_through: this must be at most 600 s"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_mistakes_in_the_rig_file(text, message):
     with pytest.raises(BadInputError, match=re.escape(message)):
         rig_from(text)
 
 
-def test_a_plan_that_would_heat_without_the_pump_is_refused_before_it_starts():
+@pytest.mark.parametrize("rig", [RIG, HAND_PUMP], ids=range(2))
+def test_a_plan_that_would_heat_without_the_pump_is_refused_before_it_starts(rig):
     with pytest.raises(BadInputError, match="step 2 of the plan switches heater on, but that needs pump"):
-        record(RIG + plan('{wait = "1 h"}, {set = "heater", to = "2 V"}'), plan="p")
+        record(rig + plan('{wait = "1 h"}, {set = "heater", to = "2 V"}'), plan="p")
