@@ -176,7 +176,7 @@ class Controller:
 
     def end(self) -> None:
         """The heat is cut now. The run goes on for a run-on, or for an output that nothing else would stop."""
-        self.log.change_mode("ending", "The run is ending", {"point": None})
+        self.log.change_mode("ending", "The run is ending", {"point": None, "automatic_points": False})
         self.runner.interrupt()
         self.make_safe()
 

@@ -100,6 +100,8 @@ class PlanRunner:
         settling_s = mean(times) if times else None
         now_left_s = max(least_seconds(self._rig, [current], settling_s) - (self._elapsed_s or 0), 0)
         left = words.duration(now_left_s + least_seconds(self._rig, later, settling_s))
+        if state.mode in (Mode.ENDING, Mode.ENDED):
+            return f"Plan {name}: stopped at step {state.step + 1} of {len(steps)}"
         paused = "" if state.pace is Pace.GOING else "PAUSED at "
         return (
             f"Plan {name}: {paused}step {state.step + 1} of {len(steps)}, {'about' if times else 'at least'} "

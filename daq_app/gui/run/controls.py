@@ -11,6 +11,7 @@ from daq_app.acquisition.options import find_plan
 from daq_app.acquisition.run import Run
 from daq_app.acquisition.typed_readings import typed_age, typed_channels, with_unit
 from daq_app.control.controller import Controller
+from daq_app.control.modes import Mode
 from daq_app.control.status import Status
 from daq_app.gui import style
 from sessions.records import Scan
@@ -157,10 +158,11 @@ class PlanBar(QWidget):
         self.text.setText(status.plan or "No plan is under way. A point is taken each time the rig settles.")
         self.bar.setValue(round(1000 * status.plan_share))
         self.pause_button.setText("Continue" if status.paused else "Pause")
+        ending = status.mode in (Mode.ENDING, Mode.ENDED)
         for widget in (self.bar, self.pause_button, self.skip_button, self.abort_button):
-            widget.setVisible(status.plan_running)
+            widget.setVisible(status.plan_running and not ending)
         for chooser in (self.choice, self.start_button):
-            chooser.setVisible(bool(self._run.rig.plans) and not status.plan_running)
+            chooser.setVisible(bool(self._run.rig.plans) and not (status.plan_running or ending))
 
     def _start(self) -> None:
         self._run.send(

@@ -52,7 +52,7 @@ class OutputsTab(Tab):
             ("interlocks", n): f"Interlock {n + 1}"
             for n, _ in enumerate(self.document.value(("interlocks",)) or ())
         }
-        titles[("safety",)] = "Riding through hiccups"
+        titles[("safety",)] = "Longest hold"
         titles |= {("settings", name): f"By hand: {name}" for name in self.document.section(("settings",))}
         return [(place, [title, self.summary(place)]) for place, title in titles.items()]
 
