@@ -11,6 +11,7 @@ _SIGMAS = 2.5
 _LEAST_SEEN_K = 0.1
 _DRIFT_K_PER_S = 3e-4  # of the room, or of a load that is not quite at its temperature
 _WARMEST_ROOM_DEGC = 26.0
+_SURELY_WARM_DEGC = 35.0
 _WARM_START_K = 40.0  # a load that starts this far above that may need nearly all of the power to stay there
 _MOST_HOLDING_SHARE = 0.9
 
@@ -21,6 +22,7 @@ class FirstAnswer:
         self._heating = heating
         self._lead_s = heating.within_s / 3  # for the heat to reach the sensor
         self._start = _Mean()  # of the readings before any heat
+        self._lowest, self._fell_at_share = math.inf, 0.0  # and the last under which it was seen to fall
         self._heated_s = self._highest_s = math.inf
         self._highest, self._raised_by = -math.inf, 0.0  # the most power under which it has been seen to rise
         self._recent = math.nan
@@ -44,6 +46,8 @@ class FirstAnswer:
         if trace.smooth - self._highest >= max(trace.step / 2, trace.noise, _LEAST_SEEN_K):
             self._highest, self._raised_by = trace.smooth, max(self._raised_by, share)
             self._highest_s = time_s
+        if self._lowest - trace.smooth >= trace.blur:
+            self._lowest, self._fell_at_share = trace.smooth, share
         self.flat_s = 0.0
         if share <= self._holding_share(trace) or (held and not trace.repeats):
             if not self._on_its_way or time_s - self._powered_s > self._lead_s:
@@ -77,7 +81,11 @@ class FirstAnswer:
             least_full_rise = (2 if quick else 8) * self._heating.least_rise
             unseen = 1.5 * max(trace.step, blur, _LEAST_SEEN_K)
             well_cooled = min((rise + unseen) / least_full_rise, self._raised_by * (1 + unseen / rise))
-        return max(_LEAST_SHARE, min(warm, _MOST_HOLDING_SHARE), well_cooled)
+        has_cooled_to_it = (
+            self._start.value - self._recent > 2 * trace.blur and self._recent > _SURELY_WARM_DEGC
+        )
+        cooled_at = 1.2 * self._fell_at_share if has_cooled_to_it else 0.0
+        return max(_LEAST_SHARE, min(warm, _MOST_HOLDING_SHARE), well_cooled, cooled_at)
 
     def _restart(self, time_s: float) -> None:
         self._since_s = self._powered_s = time_s

@@ -84,9 +84,11 @@ class Forecast:
         """That excuses what comes next, and nothing that has gone before."""
         far_behind = self.expected - self._now.temperature > (self._rise + _LEAST_GAP_K) / 2
         if not (self._fell_too_fast or far_behind):
-            most = self._announced.most_loss if self._announced else _ANNOUNCED_GROWTH * self._most_loss
             twice_full_power = 2 * self.response.rate / max(self._rise, _LEAST_GAP_K)
-            self._announced = _Announcement(self._now.time_s, max(most, twice_full_power))
+            most = max(_ANNOUNCED_GROWTH * self._most_loss, twice_full_power)
+            self._announced = _Announcement(
+                self._now.time_s, self._announced.most_loss if self._announced else most
+            )
 
     def take(self, now: Sample, trace: Trace, held: bool) -> bool:
         """Returns whether the reading has risen, as a live one would. `held` is whether it is at a set point."""

@@ -1,7 +1,7 @@
 """Puts each guarded reading to the interlocks and to the heaters' supervisors, and keeps what they find."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 from daq_app import words
 from daq_app.control.hazards import Hazard, Kind
@@ -84,16 +84,19 @@ class Guard:
     ) -> None:
         keys = heater.output
         others = [one for one in self._outputs.values() if one is not heater]
-        holds_it = heater.pid and keys.pid and keys.pid.channel == supervisor.channel
+        set_points = [
+            one.pid.set_point
+            for one in self._outputs.values()
+            if one.pid and one.output.pid and one.output.pid.channel == supervisor.channel
+        ]
         drive = Drive(
             heater.heat_s(seen.time_s),
             heater.share,
-            heater.pid.set_point if heater.pid and holds_it else math.nan,
+            set_points[0] if set_points else math.nan,
             (
-                *("PID" if one.pid else one.level for one in others),
+                *(_as_surroundings(one) for one in others),
                 *(text for name, (_, text) in state.by_hand.items() if name != keys.name),
             ),
-            any(one.pid for one in others),
         )
         text = supervisor.take(seen.time_s, seen.value, drive)
         if text:
@@ -106,6 +109,13 @@ class Guard:
             self._found[cause] = Hazard(kind, cause, text, before.since_s if before else since_s)
         elif before:
             del self._found[cause]
+
+
+def _as_surroundings(other: OutputState) -> Hashable:
+    """Coarsely, as each change excuses a fall for a while, and a PID or a ramp changes all the time."""
+    if other.pid and other.output.heating:
+        return "PID", other.pid.set_point
+    return "PID" if other.pid else other.wanted, round(3 * other.share)
 
 
 def _limit(rig: Rig, channel: str) -> float:

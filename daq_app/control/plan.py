@@ -161,7 +161,7 @@ class PlanRunner:
     def abort(self, why: str) -> None:
         if self.under_way:
             self._end("stopped", f"Plan aborted: {why}", aborted=True)
-        elif self._log.state.pace is Pace.INTERRUPTED:
+        elif not all(setting.in_force for setting in self._log.state.intent):
             self._log.add("safe", f"The outputs are not put back, as {why}")
             self._hands.make_safe()
 
@@ -241,7 +241,7 @@ class PlanRunner:
 
     def _is_done(self, step: Detour) -> bool:
         hands, elapsed_s = self._hands, self._elapsed_s or 0.0
-        if self.question:
+        if self.question and not (isinstance(step, PutBack) and self._change_of(step) is None):
             return False
         match step:
             case Wait():

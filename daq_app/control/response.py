@@ -34,18 +34,21 @@ class Sample(NamedTuple):
         return self.area - earlier.area - room * (self.time_s - earlier.time_s)
 
 
-def fit_response(samples: Sequence[Sample], room: float, blur: float) -> Response | None:
+def fit_response(samples: Sequence[Sample], share_before: float, room: float, blur: float) -> Response | None:
     """Least squares on the energy balance, integrated so that noise averages out, for each of some delays.
 
     A long delay and a great loss can mimic no delay and none. Of the fits that are about as good as the best,
-    the one that would get hottest is taken, as that is the safe way to be wrong.
+    the one that would get hottest is taken, as that is the safe way to be wrong. `share_before` is the power
+    up to the first sample.
     """
     times, temperatures, heat, area = np.array(samples).T
     exposure = area - area[0] - room * (times - times[0])
     longest_s = min(0.8 * (times[-1] - times[0]), LONGEST_DELAY_S)
     fits = []
     for delay_s in (longest_s * np.linspace(0, 1, _DELAYS_TRIED) ** 2).tolist():
-        terms = np.column_stack([np.ones_like(times), np.interp(times - delay_s, times, heat), -exposure])
+        early_s = np.minimum(times - delay_s - times[0], 0)
+        arrived = np.interp(times - delay_s, times, heat) + share_before * early_s
+        terms = np.column_stack([np.ones_like(times), arrived, -exposure])
         for used in (terms[:, :2], terms):
             found = np.linalg.lstsq(used, temperatures, rcond=None)[0]
             rate, loss = float(found[1]), float(found[2]) if len(found) > 2 else 0.0
@@ -56,4 +59,10 @@ def fit_response(samples: Sequence[Sample], room: float, blur: float) -> Respons
     if not fits:
         return None
     good_enough = _AS_GOOD * min(fits)[0] + (blur / 20) ** 2
-    return min((fit.loss / fit.rate, error, fit) for error, fit in fits if error <= good_enough)[2]
+    # Under a steady power every delay fits alike, so what is no more than rounding must not choose among them.
+    ranked = [
+        (float(f"{fit.loss / fit.rate:.3g}"), float(f"{error:.3g}"), fit.delay_s, fit)
+        for error, fit in fits
+        if error <= good_enough
+    ]
+    return min(ranked)[-1]

@@ -103,7 +103,8 @@ def _set(rig: Rig, state: State, event: Event) -> State:
     if cue.get("by_hand") or (by_hand and state.trip):
         return state  # turning a variac down for an alarm is no change of mind
     setting = _setting(rig, state, event)
-    if by_hand and state.mode is Mode.HOLDING and intents.switches_off(rig.outputs[name], setting.change):
+    for_an_alarm = by_hand and state.mode is Mode.HOLDING and setting.by != PLAN
+    if for_an_alarm and intents.switches_off(rig.outputs[name], setting.change):
         asked_back = (replace(one, in_force=False) if one.output == name else one for one in state.intent)
         return replace(state, intent=tuple(asked_back))
     # Events with no "by" came after their plan had started, whoever had asked for them.

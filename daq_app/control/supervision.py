@@ -27,7 +27,6 @@ class Drive(NamedTuple):
     share: float  # of full power, now
     set_point: float = math.nan  # of a PID that holds this sensor
     surroundings: Hashable = ()  # all else that is set: fans, valves, other heaters
-    restless: bool = False  # one of those is under a PID
 
 
 class Supervisor:
@@ -44,8 +43,10 @@ class Supervisor:
         self._now = Sample(0.0, math.nan, 0.0, 0.0)
         self._surroundings: Hashable = None
         self._room = math.nan
+        self._read_s = math.inf
         self._on_its_way: deque[Sample] = deque()  # heat that has not yet reached the sensor
         self._warm_up: list[Sample] = []  # with nothing else changing
+        self._share_before = 0.0  # of full power, up to the first of those
         self._fitted_rise = 0.0
 
     @property
@@ -55,8 +56,10 @@ class Supervisor:
 
     @property
     def _has_answered(self) -> bool:
-        """A smaller rise could be the room's doing."""
-        return self._known is not None or self._fitted_rise >= 2 * self._heating.least_rise
+        """A smaller or a slower rise could be the room's doing."""
+        least_rise, forecast = self._heating.least_rise, self._forecast
+        in_time = forecast and forecast.response.rate >= least_rise / (2 * self._heating.within_s)
+        return self._known is not None or self._fitted_rise >= (least_rise if in_time else 2 * least_rise)
 
     def start_afresh(self) -> None:
         """A person has looked at the rig, so the reading is taken as it stands."""
@@ -74,8 +77,11 @@ class Supervisor:
     def take(self, time_s: float, reading: float, drive: Drive) -> str | None:
         """Returns what is wrong, if the sensor can no longer be believed."""
         trace, before = self._trace, self._now
+        if time_s - self._read_s > _GAP_S:
+            trace.allow_for_gap()
+        self._read_s = time_s
         trace.take(reading)
-        if math.isnan(trace.value) or time_s <= before.time_s:
+        if not trace.is_ready or time_s <= before.time_s:
             return None
         if math.isnan(before.temperature):
             before = self._begin(time_s, drive)
@@ -89,18 +95,16 @@ class Supervisor:
             trace.forget_jitter()
         if not drive.share:
             trace.forget_jitter()
-        self._note_warm_up(now)
+        share = (now.heat_s - before.heat_s) / seconds if seconds else 0.0
+        self._note_warm_up(now, share)
 
         found, held = None, abs(drive.set_point - trace.smooth) < trace.blur
         if not self._has_answered:
             self._room = min(self._room, trace.smooth + trace.noise)
             self._first = self._first or FirstAnswer(self._heating, time_s)
-            share = (now.heat_s - before.heat_s) / seconds if seconds else 0.0
             self._first.take(time_s, seconds, trace, share, held)
             found = self._against_keys(self._first)
         if forecast := self._forecast:
-            if drive.restless:
-                forecast.expect_other_cooling()
             has_risen = forecast.take(self._delayed(now, forecast.response.delay_s), trace, held)
             if seconds > _GAP_S and not trace.repeats:  # nobody knows what the heater did meanwhile
                 self._warm_up = []
@@ -126,10 +130,11 @@ class Supervisor:
             self._adopt(self._known, [first])
         return first
 
-    def _note_warm_up(self, now: Sample) -> None:
+    def _note_warm_up(self, now: Sample, share: float) -> None:
         samples = self._warm_up
-        if not samples or now.heat_s == samples[0].heat_s:
-            self._warm_up = [now]
+        cooling = samples and now.temperature < samples[0].temperature - self._trace.blur  # it started warm
+        if not samples or cooling or now.heat_s == samples[0].heat_s:
+            self._warm_up, self._share_before = [now], share
             return
         last = samples[-1]
         moved = abs(now.temperature - last.temperature) >= self._trace.blur
@@ -147,8 +152,16 @@ class Supervisor:
         least = max(0.7 * self._heating.least_rise, 3.5 * trace.step, 6 * trace.noise)
         if rise < max(least, _REFIT_AT * self._fitted_rise):
             return
+        mean_share = (now.heat_s - samples[0].heat_s) / (now.time_s - samples[0].time_s)
+        if (
+            self._has_answered and self._share_before > mean_share / 2
+        ):  # with no step in it, it shows no delay
+            return
         room = self._forecast.response.room if self._forecast else self._room
-        response, self._fitted_rise = fit_response([*samples, now], room, trace.blur), rise
+        response, self._fitted_rise = (
+            fit_response([*samples, now], self._share_before, room, trace.blur),
+            rise,
+        )
         # A short rise understates the rate, so a fit that lowers it much has been led astray.
         if response and not (self._forecast and response.rate < 0.6 * self._forecast.response.rate):
             self._adopt(response, [*samples, now])
@@ -181,7 +194,8 @@ class Supervisor:
         return (
             f"has stayed at {self._reading()} for {words.duration(first.flat_s)}. The sensor may have come off, "
             f'or the heater may be open. If the load is just very slow, raise "rise_within" under '
-            f'[outputs.{self._output}]; if it is very well cooled, lower "least_rise"'
+            f'[outputs.{self._output}]; if it is very well cooled, lower "least_rise". '
+            "Start any chilled water before the heat"
         )
 
     def _against_forecast(self, forecast: Forecast, share: float) -> str | None:
@@ -197,8 +211,8 @@ class Supervisor:
             return None
         return (
             f"{found}, where this rig's own heating would have it near {expected:.0f} °C. The sensor may have "
-            f"come off or failed, or the heater may be open. If the rig is sound and is cooled in ways that "
-            f'thermorig is not told of, write heats = "" under [outputs.{self._output}]'
+            f"come off or failed, or the heater may be open. If the rig is sound, and has a thermostat or "
+            f'cooling that thermorig is not told of, write heats = "" under [outputs.{self._output}]'
         )
 
     def _reading(self) -> str:

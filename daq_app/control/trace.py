@@ -44,6 +44,7 @@ class Trace:
         self.value = math.nan  # with no spikes
         self.smooth = math.nan
         self.repeats = 0  # how many readings in a row have been exactly like the one before
+        self.is_ready = False  # it has had enough readings in a row to tell a spike
         self._despiker = Despiker()
         self._noise = Noise()
         self._least_change = math.inf
@@ -72,11 +73,16 @@ class Trace:
         """Noise may have come from something that has now been switched off."""
         self._jitter = 0.0
 
+    def allow_for_gap(self) -> None:
+        self._despiker, self.is_ready = Despiker(), False
+
     def take(self, reading: float) -> None:
         self._noise.take(reading, _COARSEST_STEP_K)
         value = self._despiker.take(reading)
-        if math.isnan(self.value):
-            self.value = self.smooth = value
+        if not self.is_ready:
+            if not math.isnan(value):
+                self.repeats = self.repeats + 1 if value == self.value else 0
+                self.value, self.smooth, self.is_ready = value, value, True
             return
         change, self.value = value - self.value, value
         self.smooth += (value - self.smooth) * _SMOOTHING

@@ -157,3 +157,23 @@ def test_a_variac_that_is_turned_down_for_an_alarm_is_asked_for_again(doubt_s):
     faults = [f"T_base open-low at 20 s for {doubt_s} s"]
     record(VARIAC + GUARD + HOLD_4_V, plan="p", faults=faults, script=script, attended=True)
     assert asked == ["Set heater to 4 V by hand"]
+
+
+@pytest.mark.parametrize("decline", [typed("heater", "0 V"), send(Controller.abort)])
+def test_the_request_to_turn_a_variac_up_again_can_be_declined(decline):
+    asked = []
+    script = {25: typed("heater", "0 V"), 40: decline}
+    script |= {t: lambda run: asked.append(run.status().question) for t in (35, 45)}
+    faults = ["T_base open-low at 20 s for 10 s"]
+    record(VARIAC + GUARD, sets=["heater=4 V"], faults=faults, script=script, attended=True, seconds=50)
+    assert asked == ["Set heater to 4 V by hand", None]
+
+
+def test_a_plans_own_off_for_a_variac_stands_though_it_is_confirmed_in_a_hold():
+    steps = plan(
+        '{set = "heater", to = "4 V"}, {wait = "10 s"}, {set = "heater", to = "0 V"}, {wait = "20 s"}'
+    )
+    script = {5: send(Controller.answer), 25: send(Controller.answer), 100: lambda run: run.stop()}
+    faults = ["T_base open-low at 20 s for 10 s"]
+    recorded = record(VARIAC + GUARD + steps, plan="p", faults=faults, script=script, attended=True)
+    assert (len(recorded.events("prompt")), recorded.outcome.ending) == (2, "completed")

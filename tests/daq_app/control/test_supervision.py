@@ -159,3 +159,61 @@ def test_a_whole_night_under_a_pid_in_a_room_that_cools(seed):
         assert supervisor.take(second, reading, Drive(heat_s, pid.value, 60.0)) is None, second
         pid.take(second, reading, pid.value)
     assert math.isclose(plant.temperature, 60, abs_tol=1)
+
+
+def test_a_second_pid_zone_excuses_nothing():
+    zone = HEATED[HEATED.index("[channels") :] + PID
+    zone = (
+        zone.replace("T_base", "T_two")
+        .replace("AIN0", "AIN1")
+        .replace("heater", "two")
+        .replace("DAC0", "DAC1")
+    )
+    faults = ["T_base detached at 900 s", "T_base offset 10 K at 900 s"]
+    recorded = record(
+        HEATED + PID + GUARD + zone, sets=["T_base=80 degC", "T_two=15 degC"], faults=faults, seconds=930
+    )
+    assert recorded.level(915) == 0
+
+
+def test_a_long_hold_in_which_the_load_cools_is_not_taken_for_a_stuck_sensor():
+    rig = (
+        HEATED
+        + GUARD
+        + '[safety]\nride_through = "5 min"\n[simulation]\nheat_capacity = "400 J/K"\nloss = "5 W/K"'
+    )
+    recorded = record(rig, sets=["heater=4.7 V"], faults=["T_base open-low at 400 s for 200 s"], seconds=700)
+    assert not recorded.events("trip")
+
+
+def warm_start(start, shares, full_rise, stuck_s=math.inf):
+    """When it tripped, and the true temperature. `shares` gives the power from each time on."""
+    load = Load(750, 800, full_rise, 0, 1, 3, 0.02, 0.5, 22, 0, 0, 0, 1, 0)
+    plant, supervisor, heat_s, share = (
+        Plant(load, 0),
+        Supervisor("heater", Heating("T", 1.0, 180.0), 180.0),
+        0,
+        0,
+    )
+    plant.temperature = plant.felt = start
+    for second in range(1, 4000):
+        share = shares.get(second, share)
+        plant.fault = "stuck" if second >= stuck_s else None
+        plant.step(second, 1, share, False)
+        heat_s += share
+        if supervisor.take(second, plant.reading(second), Drive(heat_s, share)):
+            return second, plant.temperature
+    return None, plant.temperature
+
+
+@pytest.mark.parametrize(
+    ("start", "shares", "full_rise"),
+    [(150, {1: 1.0}, 80), (70, {1: 0.5}, 40), (150, {1: 0.1, 1500: 0.45}, 320)],
+)
+def test_a_rig_that_is_started_warm_may_cool_to_its_level(start, shares, full_rise):
+    assert warm_start(start, shares, full_rise)[0] is None
+
+
+def test_a_rig_that_is_started_warm_learns_from_its_first_rise():
+    tripped_s, temperature = warm_start(150, {1: 0.1, 1500: 0.8}, 320, stuck_s=1560)
+    assert (tripped_s is not None, temperature < 130) == (True, True)
