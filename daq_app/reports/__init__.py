@@ -14,11 +14,11 @@ def write_report(sources: Sequence[Path], out: Path, options: "ReadOptions | Non
     It takes some seconds and may be called on a thread. It raises `BadInputError` or `RunFileError`, with a
     text for the user, and then leaves no file.
     """
-    from daq_app.reports.document import refuse_unusable, write_document
+    from daq_app.reports.writer import refuse_unusable, write_document
 
     refuse_unusable(out)
 
-    from daq_app.reports.composing import compose
+    from daq_app.reports.contents import compose
     from daq_app.reports.sources import open_sources
 
     write_document(compose(open_sources(sources, options)), out)

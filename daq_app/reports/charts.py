@@ -96,7 +96,7 @@ class Chart:
             self.axes.dataLim.set(limits)
             self.axes.ignore_existing_data_limits = first
             ends = [
-                (at, one.value + side * bar * (bar <= longest))
+                (at, one.value + side * bar if bar <= longest else one.value)
                 for at, one, bar in zip(x, y, bars, strict=True)
                 for side in (-1, 1)
             ]

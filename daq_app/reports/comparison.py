@@ -90,7 +90,7 @@ def _compared(sources: Sequence[Source], names: Sequence[str]) -> list[Block]:
         why = "No two were taken at the same recorded operating point, so no difference is worked out."
         return [chart.picture(f"The points of each, in its own order. {why} {BARS_NOTE}")]
     key = [[str(at), _operating_point(place[0]), _members(place)] for at, place in enumerate(shown, 1)]
-    more = f" These are the first {len(shown)} of {len(met)}." * (shown != met)
+    more = f" These are the first {len(shown)} of {len(met)}." if shown != met else ""
     return [
         chart.picture(f"The operating points that two or more have in common.{more} {BARS_NOTE}"),
         *_differences(sources, {name: units[name] for name in names}, met),
@@ -136,9 +136,9 @@ def _differences(
                     [label, name, *(f"{one} {'K' if kelvin else '%'}" for one in figures), str(len(changes))]
                 )
     headings = ["Points from", "Value", "Mean difference", "Range", "Operating points"]
-    blocks: list[Block] = [Table(headings, rows, [2, 3, 4], caption=f"Differences from {reference}")] * bool(
-        rows
-    )
+    blocks: list[Block] = []
+    if rows:
+        blocks.append(Table(headings, rows, [2, 3, 4], caption=f"Differences from {reference}"))
     if len(each) < len(sources):
         blocks.append(
             Paragraph(f"No difference is given for a table of over {_MOST_DESIGNS} designs.", small=True)

@@ -66,7 +66,9 @@ def families(samples: Sequence[Sample]) -> dict[str, list[Sample]]:
         ]
         shares_source = any(other[0].source is first.source for other in groups if other is not group)
         shown = ", ".join(details if shares_source or len(details) == 1 else [])
-        name = names + " (simulated)" * first.source.simulated + f": {shown}" * bool(shown)
+        name = f"{names} (simulated)" if first.source.simulated else names
+        if shown:
+            name += f": {shown}"
         named[f"{name}, from point {first.number}" if name in named else name] = group
     return named
 

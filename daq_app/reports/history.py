@@ -58,7 +58,7 @@ def _calibration(name: str, record: Mapping[str, Any], started_utc: str) -> list
         f"{record['reference']['name']} ({record['routine']})",
         f"{wording.extent(references, record['unit'])} {words.unit_symbol(record['unit'])}",
         f"{record['made'][:10]}, {record['operator']}",
-        record["expires"] + " EXPIRED" * expired,
+        f"{record['expires']} EXPIRED" if expired else record["expires"],
     ]
 
 

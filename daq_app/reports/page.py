@@ -4,7 +4,7 @@ import base64
 
 import jinja2
 
-from daq_app.reports import lettering
+from daq_app.reports import fonts
 from daq_app.reports.document import TONES, Document, Heading, Picture
 
 _LEAST_HEADINGS_FOR_CONTENTS = 4
@@ -30,8 +30,8 @@ def render(document: Document) -> bytes:
         kind_of=lambda block: type(block).__name__,
         source_of=_source_of,
     )
-    return lettering.clean(page).encode()
+    return fonts.clean(page).encode()
 
 
 def _source_of(picture: Picture) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(lettering.image_of(picture.figure, "svg")).decode()
+    return "data:image/svg+xml;base64," + base64.b64encode(fonts.image_of(picture.figure, "svg")).decode()

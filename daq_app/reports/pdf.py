@@ -17,7 +17,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
 from daq_app.reports import document as blocks
-from daq_app.reports.lettering import BOLD, ITALIC, MONO, SANS, font_file, image_of, printable
+from daq_app.reports.fonts import BOLD, ITALIC, MONO, SANS, font_file, image_of, printable
 
 _WIDTH = blocks.PAGE_WIDTH_INCHES * inch
 _SIDE, _TOP = (A4[0] - _WIDTH) / 2, 54.0
@@ -54,7 +54,8 @@ def render(document: blocks.Document) -> bytes:
         headings: list[Any] = []
         for block in document.blocks:
             if isinstance(block, blocks.Heading):
-                story += [platypus.PageBreak()] * block.new_page
+                if block.new_page:
+                    story.append(platypus.PageBreak())
                 headings.append(_text(block.text, _HEADINGS[block.level]))
                 headings[-1].bookmark = block.text if block.level == 1 else None
             elif headings and isinstance(block, blocks.Paragraph) and len(block.text) < _LONGEST_LEAD_IN:
@@ -63,7 +64,11 @@ def render(document: blocks.Document) -> bytes:
                 story.append(platypus.KeepTogether([*headings, *_picture(block)]))
                 headings = []
             else:  # a heading needs room for the start of what follows, not for all of a long table
-                room = 30 * len(headings) + (75 if isinstance(block, blocks.Table) else 40 * bool(headings))
+                room = 30 * len(headings)
+                if isinstance(block, blocks.Table):
+                    room += 75
+                elif headings:
+                    room += 40
                 story += [platypus.CondPageBreak(room), *headings, *_flowables(block)]
                 headings = []
         content = io.BytesIO()

@@ -36,7 +36,7 @@ class Source:
 
     @property
     def title(self) -> str:
-        return self.name + " (simulated)" * self.simulated
+        return f"{self.name} (simulated)" if self.simulated else self.name
 
     @cached_property
     def units(self) -> dict[str, str]:

@@ -8,7 +8,7 @@ from daq_app.reports import wording
 from daq_app.reports.document import Block, Heading, KeyValues, Preformatted, Table
 from daq_app.reports.grouping import setting_as_text
 from daq_app.reports.samples import Source
-from daq_app.reports.thinning import Traces
+from daq_app.reports.traces import Traces
 from daq_app.rig.model import Rig
 from daq_app.rig.sections import keys_of
 from sessions.records import Column, Header
@@ -93,12 +93,16 @@ def _rules(rig: Rig) -> list[tuple[str, str]]:
     for watch in steady.watches:
         unit = words.difference_unit(watch.unit)
         rule = f"changing by under {words.setting(watch.rate, unit)} a second"
-        rule += f", with under {words.setting(watch.tolerance, unit)} still to come" * steady.drift_test
+        if steady.drift_test:
+            rule += f", with under {words.setting(watch.tolerance, unit)} still to come"
         watched.setdefault(rule, []).append(watch.name)
     return [
         ("Settled means", "\n".join(f"{words.listing(names)} {rule}" for rule, names in watched.items())),
         ("A point is", f"the mean over {words.duration(rig.averaging_s)}"),
-        ("Interlocks", "\n".join(one.rule + " (warns only)" * (not one.trips) for one in rig.interlocks)),
+        (
+            "Interlocks",
+            "\n".join(one.rule if one.trips else f"{one.rule} (warns only)" for one in rig.interlocks),
+        ),
     ]
 
 
@@ -117,8 +121,11 @@ def _channel(column: Column, rig: Rig | None) -> list[str]:
 def _limit(accuracy: Accuracy | None, unit: str) -> str:
     if accuracy is None:
         return ""
-    parts = [words.setting(accuracy.fixed, unit)] * bool(accuracy.fixed or not accuracy.relative)
-    parts += [words.setting(100 * accuracy.relative, "%")] * bool(accuracy.relative)
+    parts = []
+    if accuracy.fixed or not accuracy.relative:
+        parts.append(words.setting(accuracy.fixed, unit))
+    if accuracy.relative:
+        parts.append(words.setting(100 * accuracy.relative, "%"))
     return "± " + " + ".join(parts)
 
 

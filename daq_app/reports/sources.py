@@ -9,8 +9,8 @@ from daq_app import words
 from daq_app.analysis.experiments.base import Experiment
 from daq_app.errors import BadInputError
 from daq_app.replay.stored_scans import rig_of
-from daq_app.reports.point_tables import read_points
 from daq_app.reports.samples import Sample, Source
+from daq_app.reports.sheets import read_points
 from daq_app.rig.units import UnitError, conversion
 from sessions import paths
 from sessions.logs import ReadOptions

@@ -12,7 +12,7 @@ from daq_app.reports import wording
 from daq_app.reports.charts import GREY, Chart, Look, look
 from daq_app.reports.document import Block, Heading, Paragraph
 from daq_app.reports.samples import Source
-from daq_app.reports.thinning import Array, Traces, read_traces
+from daq_app.reports.traces import Array, Traces, read_traces
 from sessions.records import Column
 
 _MOST_CURVES = 9

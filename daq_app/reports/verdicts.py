@@ -10,7 +10,7 @@ from daq_app.pipeline.points import UNSETTLED
 from daq_app.reports import wording
 from daq_app.reports.document import Notice, Tone
 from daq_app.reports.samples import Sample, Source
-from daq_app.reports.thinning import Traces
+from daq_app.reports.traces import Traces
 from sessions.reader import StoredRun
 from sessions.salvage.losses import losses_of
 
@@ -116,9 +116,9 @@ def _points(source: Source) -> list[Notice]:
         found.append(Notice(f"The rig was not settled at {wording.points(unsettled)}.", "bad"))
     elif usable and source.run:
         which = "the point" if len(usable) == 1 else f"all {len(usable)} points"
-        found.append(
-            Notice(f"The rig was settled at {which}{' in use' * (usable != source.samples)}.", "good")
-        )
+        if usable != source.samples:
+            which += " in use"
+        found.append(Notice(f"The rig was settled at {which}.", "good"))
     if excluded := [sample.number for sample in source.samples if sample.point.excluded]:
         text = f"Excluded, and left out of every verdict, fit and comparison: {wording.points(excluded)}."
         found.append(Notice(text, "info" if usable else "warning"))

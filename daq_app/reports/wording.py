@@ -28,7 +28,7 @@ def uncertain(one: Uncertain | None, unit: str = "") -> str:
 
 
 def signed(one: Uncertain, unit: str = "%") -> str:
-    return "+" * (one.value > 0) + uncertain(one, unit)
+    return f"+{uncertain(one, unit)}" if one.value > 0 else uncertain(one, unit)
 
 
 def interval(found: Interval | None, scale: float = 1.0) -> str:
@@ -61,11 +61,12 @@ def numbers(which: Iterable[int]) -> str:
 
 def points(which: Iterable[int]) -> str:
     listed = set(which)
-    return f"point{'s' * (len(listed) > 1)} {numbers(listed)}"
+    return f"{'points' if len(listed) > 1 else 'point'} {numbers(listed)}"
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + "." * (not text.endswith((".", "?", "!")))
+    text = text[:1].upper() + text[1:]
+    return text if text.endswith((".", "?", "!")) else f"{text}."
 
 
 def per_cent_extent(values: Sequence[float]) -> str:

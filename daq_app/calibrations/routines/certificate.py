@@ -13,6 +13,7 @@ from daq_app.calibrations.routines import summary
 from daq_app.calibrations.routines.kinds import kind_of
 from daq_app.calibrations.routines.sheet_fit import TableFit
 from daq_app.reports import document as doc
+from daq_app.reports.writer import write_document
 from daq_app.version import __version__
 
 History = Sequence[Record]  # of one sensor, oldest first; the last is the one that is certified
@@ -39,7 +40,7 @@ def write_certificates(histories: Sequence[History], out: Path) -> None:
         ]
     title = "Calibration certificates" if len(records) > 1 else "Calibration certificate"
     mark = "SIMULATED" if any(one.simulated_seed is not None for one in records) else ""
-    doc.write_document(doc.Document(title, blocks, mark=mark, footer=_FOOTER), out)
+    write_document(doc.Document(title, blocks, mark=mark, footer=_FOOTER), out)
 
 
 def write_fit(fitted: TableFit, out: Path) -> None:
@@ -55,7 +56,7 @@ def write_fit(fitted: TableFit, out: Path) -> None:
         ),
         doc.Paragraph(" ".join(fitted.table.notes), small=True),
     ]
-    doc.write_document(doc.Document("Calibration fit", blocks, fitted.table.source, footer=_FOOTER), out)
+    write_document(doc.Document("Calibration fit", blocks, fitted.table.source, footer=_FOOTER), out)
 
 
 def scatter_text(fit: Fit) -> str:

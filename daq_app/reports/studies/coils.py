@@ -153,7 +153,8 @@ def _doubts(samples: Iterable[Sample]) -> list[Block]:
 
 def _entry(coil: _Coil, which: str, best: set[str]) -> str:
     u_beta = getattr(coil, which)
-    return "★ " * (coil.name in best) + words.number(u_beta and u_beta / 1000)
+    text = words.number(u_beta and u_beta / 1000)
+    return f"★ {text}" if coil.name in best else text
 
 
 def _draw_fronts(chart: Chart, coils: Sequence[_Coil], fronts: dict[str, list[Design]]) -> None:

@@ -82,7 +82,8 @@ def _gains(samples: Sequence[Sample], pairing: Pairing) -> list[_Gain]:
                     for figure in _FIGURES
                     if figure in readings[one] and figure in readings[other]
                 }
-                found += [_Gain(where, pair, figures)] * bool(figures)
+                if figures:
+                    found.append(_Gain(where, pair, figures))
     return found
 
 
@@ -132,7 +133,9 @@ def _section(family: str, found: Sequence[_Gain], over: str) -> list[Block]:
         if len(places) <= _MOST_CHARTED // len(figures):
             chart.categories(places)
         chart.label(
-            "Operating point" + ", in the table's order" * (len(places) > _MOST_CHARTED // len(figures)),
+            "Operating point, in the table's order"
+            if len(places) > _MOST_CHARTED // len(figures)
+            else "Operating point",
             f"{_FIGURES[figure]}, over {over} (%)",
         )
     rows = [

@@ -124,7 +124,10 @@ def _with_optimum(
         optimum, formula = "too few points for a fit", words.MISSING
         if fit := fits.get(curve.family):
             chart.fitted(
-                "Parabola" + f", {curve.family}" * (len(fits) > 1), across(*fit.span), fit.at, curve.style
+                f"Parabola, {curve.family}" if len(fits) > 1 else "Parabola",
+                across(*fit.span),
+                fit.at,
+                curve.style,
             )
             c, b, a = fit.fit.coefficients
             optimum, formula = (
@@ -195,7 +198,7 @@ def _temperature(samples: Sequence[Sample]) -> list[Block]:
         chart.points(curve.family, curve.x, curve.y, curve.style)
         if fit := fits.get(curve.family):
             chart.fitted(
-                "Line" + f", {curve.family}" * (len(fits) > 1), across(*fit.span), fit.at, curve.style
+                f"Line, {curve.family}" if len(fits) > 1 else "Line", across(*fit.span), fit.at, curve.style
             )
             slopes = (
                 wording.interval(fit.fit.coefficient(1)),

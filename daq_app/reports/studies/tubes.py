@@ -160,7 +160,7 @@ def _fractal(samples: Sequence[Sample]) -> list[Block]:
             (one, power) for one in with_positive(members, heat) if (power := _pumping(one, suffix))
         ]:
             y = measured_by((sample for sample, _ in pairs), heat)
-            label = family + ", pumping from theory" * bool(suffix)
+            label = f"{family}, pumping from theory" if suffix else family
             chart.points(label, [power.value for _, power in pairs], y, look(number), hollow=bool(suffix))
             drawn = True
     if not drawn:

@@ -17,8 +17,8 @@ from daq_app.reports.document import (
     Preformatted,
     Table,
     new_figure,
-    write_document,
 )
+from daq_app.reports.writer import write_document
 
 AWKWARD = r"<b>Größe</b> & $\nosuch{$ Δθ Жук {{7*7}}"
 PLAIN = Document("Title", [Paragraph("Text")])

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import numpy as np
 
-from daq_app.reports.thinning import read_traces
+from daq_app.reports.traces import read_traces
 from sessions.logs.options import no_progress
 from sessions.memory import MemoryRun, Series
 from sessions.reader import BLOCK_SCANS

@@ -44,7 +44,7 @@ def read_traces(run: StoredRun, names: Sequence[str]) -> Traces:
     parts: dict[str, list[Array]] = {name: [] for name in names}
     first_s = last_s = math.nan
     was_settled = False
-    for block in run.blocks([*names, *[_SETTLED] * judged]):
+    for block in run.blocks([*names, _SETTLED] if judged else names):
         time_s = block.time_s
         steps = np.diff(time_s, prepend=time_s[0] if math.isnan(last_s) else last_s)
         usual = np.median(steps[steps > 0]) if (steps > 0).any() else math.inf

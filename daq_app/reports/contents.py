@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from daq_app import words
-from daq_app.reports import comparison, history, point_sections, setup, theory, time_plots, verdicts
+from daq_app.reports import comparison, history, point_results, setup, theory, time_plots, verdicts
 from daq_app.reports.document import Block, Document, Heading, Notice
 from daq_app.reports.samples import Source
 from daq_app.reports.studies import study_sections
-from daq_app.reports.thinning import read_traces
+from daq_app.reports.traces import read_traces
 from daq_app.version import __version__
 
 _SIMULATED = "comes from a simulated rig. Its numbers are not measurements."
@@ -45,18 +45,18 @@ def _one_run(source: Source) -> list[Block]:
         *verdicts.verdicts(source),
         *verdicts.missing_readings(run, traces),
         setup.outline(source, traces),
-        *point_sections.main_results(source, "Main results"),
+        *point_results.main_results(source, "Main results"),
         *theory.own_pictures(source, studies.replaced),
         *setup.setup(source),
         *history.calibrations(source),
         *time_plots.time_plots(source, traces),
-        *point_sections.points(source),
-        *point_sections.balances(source),
+        *point_results.points(source),
+        *point_results.balances(source),
         *theory.beside_theory(source, studies.replaced),
         *studies.blocks,
         *theory.published([source]),
         *history.events(run),
-        *point_sections.all_values(source),
+        *point_results.all_values(source),
         *setup.rig_file(run.header),
     ]
 
@@ -75,8 +75,8 @@ def _several(sources: Sequence[Source]) -> list[Block]:
             for source in sources
             for block in (
                 Heading(source.title, 2),
-                *point_sections.main_results(source),
-                *point_sections.flags(source),
+                *point_results.main_results(source),
+                *point_results.flags(source),
                 *comparison.how_it_was_read(source),
             )
         ),

@@ -35,25 +35,23 @@ def main_results(source: Source, caption: str = "") -> list[Block]:
     blocks: list[Block] = []
     for some in _batches(names, _RESULTS_ACROSS):
         rows = [
-            [
-                _name(sample),
-                *[", ".join(sample.point.conditions.get(key, words.MISSING) for key in varied)]
-                * bool(varied),
-                *(wording.cell(sample.point.values.get(name)) for name in some),
-            ]
+            [*_lead(sample, varied), *(wording.cell(sample.point.values.get(name)) for name in some)]
             for sample in samples
         ]
-        headings = ["Point", *[", ".join(varied)] * bool(varied)]
+        headings = ["Point", ", ".join(varied)] if varied else ["Point"]
         numeric = range(len(headings), len(headings) + len(some))
         headings += [wording.titled(name, source.units[name]) for name in some]
         blocks.append(Table(headings, rows, numeric, excluded, "" if blocks else caption))
-    fixed = [f"{key} {samples[0].point.conditions[key]}" for key in keys if key not in varied]
-    notes = [f"Set throughout: {', '.join(fixed)}."] * bool(fixed)
-    notes += [_ABOUT_U] * any(one.u for sample in samples for one in sample.point.values.values())
-    notes += [f"These are the first {_MOST_ROWS} of {len(source.samples)} points."] * (
-        samples != source.samples
-    )
-    return blocks + [Paragraph(" ".join(notes), small=True)] * bool(notes)
+    notes = []
+    if fixed := [f"{key} {samples[0].point.conditions[key]}" for key in keys if key not in varied]:
+        notes.append(f"Set throughout: {', '.join(fixed)}.")
+    if any(one.u for sample in samples for one in sample.point.values.values()):
+        notes.append(_ABOUT_U)
+    if samples != source.samples:
+        notes.append(f"These are the first {_MOST_ROWS} of {len(source.samples)} points.")
+    if notes:
+        blocks.append(Paragraph(" ".join(notes), small=True))
+    return blocks
 
 
 def points(source: Source) -> list[Block]:
@@ -125,7 +123,14 @@ def all_values(source: Source) -> list[Block]:
 
 
 def _name(sample: Sample) -> str:
-    return str(sample.number) + " excluded" * bool(sample.point.excluded)
+    return f"{sample.number} excluded" if sample.point.excluded else str(sample.number)
+
+
+def _lead(sample: Sample, varied: Sequence[str]) -> list[str]:
+    """The cells that say which point a row is."""
+    if not varied:
+        return [_name(sample)]
+    return [_name(sample), ", ".join(sample.point.conditions.get(key, words.MISSING) for key in varied)]
 
 
 def _closed(sample: Sample) -> bool | None:
@@ -140,18 +145,20 @@ def _batches(items: Sequence[T], most: int) -> Iterator[Sequence[T]]:
 
 
 def _register(samples: Sequence[Sample]) -> Table:
-    balanced = any(map(balance_of, samples))
     rows = [
         [
             _name(sample),
             f"{words.clock_time(sample.point.start_s)} to {words.clock_time(sample.point.time_s)}",
             ", ".join(f"{key} {text}" for key, text in sample.point.conditions.items()) or words.MISSING,
             "✓ yes" if is_settled(sample) else "✗ no",
-            *[_BALANCES[_closed(sample)]] * balanced,
         ]
         for sample in samples
     ]
-    headings = ["Point", "Mean of", "What was set", "Settled", *["Balance"] * balanced]
+    headings = ["Point", "Mean of", "What was set", "Settled"]
+    if any(map(balance_of, samples)):
+        headings.append("Balance")
+        for row, sample in zip(rows, samples, strict=True):
+            row.append(_BALANCES[_closed(sample)])
     return Table(headings, rows, muted=[row for row, sample in enumerate(samples) if sample.point.excluded])
 
 
