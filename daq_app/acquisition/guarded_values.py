@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from calibration.sensors.flow import FIRST_PULSES, PistonMeter
 from calibration.sensors.temperature import Thermocouple
-from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.experiment import Experiment
 from daq_app.analysis.results import Values
 from daq_app.control.interlocks import Observation
 from daq_app.pipeline.conversion import Conversion

@@ -7,15 +7,15 @@ from dataclasses import asdict, replace
 
 from calibration.sensors.temperature import Thermocouple
 from daq_app.acquisition.clock import Clock, FastClock
-from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.experiment import Experiment
 from daq_app.analysis.uncertainty import Accuracy
 from daq_app.errors import BadInputError
 from daq_app.rig.model import Channel, Output, Rig
+from daq_app.rig.simulation import plant_of
 from daq_app.rig.steps import Change
 from sim_hardware.bench import TERMINALS_ABOVE_ROOM_K, Bench
 from sim_hardware.emulators import EMULATORS
 from sim_hardware.faults import Fault, Faults
-from sim_hardware.plants import PLANTS
 from sim_hardware.wiring import DeviceWire, OutputWire, SensorWire
 
 
@@ -46,6 +46,11 @@ def simulated(
 
 
 def refuse_without_emulator(rig: Rig) -> None:
+    if plant_of(rig.experiment_type) is None:
+        raise BadInputError(
+            f'{rig.source}: the experiment "{rig.experiment_type}" has no plant, '
+            "so this rig cannot be simulated. Run it without --sim."
+        )
     for device in rig.devices.values():
         if device.driver not in EMULATORS:
             raise BadInputError(
@@ -56,9 +61,11 @@ def refuse_without_emulator(rig: Rig) -> None:
 
 def _build(rig: Rig, now: Callable[[], float], seed: int, faults: Sequence[Fault]) -> Bench:
     refuse_without_emulator(rig)
+    plant = plant_of(rig.experiment_type)
+    assert plant
     dimensions = rig.experiment.dimensions() if rig.experiment else {}
     return Bench(
-        PLANTS[rig.experiment_type](rig.simulation.plant, dimensions),
+        plant(rig.simulation.plant, dimensions),
         [DeviceWire(device.name, device.driver, asdict(device.settings)) for device in rig.devices.values()],
         [_sensor_wire(rig, channel, seed) for channel in rig.channels.values()],
         [

@@ -18,6 +18,7 @@ from daq_app import words
 from daq_app.acquisition.options import RUNS_FOLDER, RunOptions, demo_options
 from daq_app.acquisition.resumption import why_not_resumable
 from daq_app.acquisition.run import Run
+from daq_app.experiments import DEFAULT_TEMPLATE
 from daq_app.gui import style
 from daq_app.gui.page import Navigator, Page, settings
 from daq_app.gui.run_actions import RunActions
@@ -51,7 +52,7 @@ class StartScreen(Page):
         self.open_button = self._button("Open a rig file…", self._open_rig, "Ctrl+O")
         self.template = QComboBox()
         self.template.addItems(template_names())
-        self.template.setCurrentText("tube-in-tube")
+        self.template.setCurrentText(DEFAULT_TEMPLATE)
         self.new_button = self._button("Create a rig like this…", self._new_rig, "Ctrl+N")
         self.calibrate_button = self._button("Calibrate a rig's sensors…", self._calibrate)
         self.import_button = self._button("Import a log…", self._import, "Ctrl+I")

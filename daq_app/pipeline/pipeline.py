@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from calibration.sensors.flow import FIRST_PULSES
 from daq_app import words
 from daq_app.analysis import balance
-from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.experiment import Experiment
 from daq_app.analysis.results import Values
 from daq_app.analysis.steady.detector import SteadyDetector
 from daq_app.analysis.steady.status import SteadyStatus

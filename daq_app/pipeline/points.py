@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from calibration.sensors.temperature import Thermocouple
 from daq_app import words
 from daq_app.analysis import balance
-from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.experiment import Experiment
 from daq_app.analysis.results import Values
 from daq_app.analysis.uncertainty import Accuracy, Estimate, propagate, scatter_of_mean
 from daq_app.calibrations import doubts

@@ -19,6 +19,6 @@ def write_report(sources: Sequence[Path], out: Path, options: "ReadOptions | Non
     refuse_unusable(out)
 
     from daq_app.reports.contents import compose
-    from daq_app.reports.sources import open_sources
+    from daq_app.reports.inputs import open_sources
 
     write_document(compose(open_sources(sources, options)), out)

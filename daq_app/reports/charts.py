@@ -2,19 +2,18 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from daq_app.analysis.experiments import presentation
+from daq_app.analysis import pictures, plots
+from daq_app.analysis.statistics import Uncertain
 from daq_app.reports.document import PAGE_WIDTH_INCHES, Picture, new_figure
-from daq_app.reports.statistics import Interval, Uncertain
 
 GREY = "#555c66"
-BARS_NOTE = "Bars are ± u, where it is known."
 
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#aa4499", "#b88400", "#222222", "#3fa0d0", "#882255", "#77772a")
 _MARKERS = "os^Dv<>PXh"
@@ -102,24 +101,6 @@ class Chart:
             ]
             self.axes.update_datalim(ends)
 
-    def line(
-        self, label: str, x: Sequence[float], y: Sequence[float], colour: str, dashes: Any = "-"
-    ) -> None:
-        self.name(label, self.axes.plot(x, y, color=colour, linestyle=dashes, linewidth=1.2)[0])
-
-    def fitted(self, label: str, x: Sequence[float], at: Callable[[float], Interval], style: Look) -> None:
-        """A curve in its confidence band."""
-        value, low, high = zip(*map(at, x), strict=True)
-        self.line(label, x, value, style.colour, style.dashes)
-        band = self.axes.fill_between(x, low, high, color=style.colour, alpha=0.14, linewidth=0)
-        self.name("95 % band of the fit", band)
-
-    def published(self, label: str, x: Sequence[float], y: Sequence[float]) -> None:
-        self.line(label, x, y, GREY, _LINE_OF["published"])
-
-    def tag(self, text: str, x: float, y: float) -> None:
-        self.axes.annotate(text, (x, y), (-4, 4), textcoords="offset points", ha="right", fontsize=_SIZE - 1)
-
     def categories(self, names: Sequence[str]) -> None:
         width = (PAGE_WIDTH_INCHES / self._across - 0.8) / len(names)
         self.axes.set_xticks(range(len(names)), [_wrapped(name, max(width, 0.3)) for name in names])
@@ -167,7 +148,7 @@ class Chart:
         return Picture(self._figure, caption)
 
 
-def draw(picture: presentation.Picture, remark: str) -> Picture:
+def draw(picture: pictures.Picture, remark: str) -> Picture:
     """One of an experiment's own pictures."""
     chart = Chart()
     groups = list(dict.fromkeys(one.group or one.label for one in picture.series))
@@ -197,14 +178,65 @@ def draw(picture: presentation.Picture, remark: str) -> Picture:
     return chart.picture(f"{picture.title}, {remark}.")
 
 
-def aside(number: int, count: int) -> float:
-    """How far to move one of several series sideways, so that their bars do not hide one another."""
-    return 0.5 * ((number + 0.5) / count - 0.5)
+def draw_plot(plot: plots.Plot) -> Picture:
+    """One of a study's plots."""
+    chart = Chart(len(plot.panels), plot.across, plot.height_inches)
+    for number, panel in enumerate(plot.panels):
+        axes = chart.on(number).axes
+        if panel.zero_line:
+            axes.axhline(0, color="black", linewidth=0.8)
+        for mark in panel.marks:
+            _draw_mark(chart, mark)
+        if panel.margin:
+            axes.margins(panel.margin)
+        if panel.logarithmic:
+            chart.logarithmic()
+        if panel.from_zero:
+            axes.set_xlim(left=0)
+        if panel.categories:
+            chart.categories(panel.categories)
+        if panel.counted:
+            chart.counted(panel.counted)
+        chart.label(panel.x_label, panel.y_label, panel.title)
+    return chart.picture(plot.caption)
 
 
-def across(low: float, high: float, logarithmic: bool = False) -> list[float]:
-    """Places at which to draw a curve."""
-    return [float(x) for x in (np.geomspace if logarithmic else np.linspace)(low, high, 60)]
+def _draw_mark(chart: Chart, mark: plots.Mark) -> None:
+    axes = chart.axes
+    match mark:
+        case plots.Points():
+            style = look(mark.look)
+            if mark.role == "theory":
+                style = Look("#444444", "_", "-")
+            elif mark.role == "beaten":
+                style = style._replace(colour=GREY)
+            chart.points(mark.label, mark.x, mark.y, style, hollow=mark.role != "solid")
+        case plots.Line(label, x, y, number, "front"):
+            colour, marker, dashes = look(number)
+            (line,) = axes.plot(x, y, color=colour, linestyle=dashes, marker=marker, markersize=5)
+            line.set(drawstyle="steps-post", zorder=4 - number)
+            chart.name(label, line)
+        case plots.Line(label, x, y, number, role):
+            colour, _, dashes = Look(GREY, "", _LINE_OF[role]) if role == "published" else look(number)
+            chart.name(label, axes.plot(x, y, color=colour, linestyle=dashes, linewidth=1.2)[0])
+        case plots.Fitted(label, x, intervals, number):
+            value, low, high = zip(*intervals, strict=True)
+            _draw_mark(chart, plots.Line(label, x, value, number))
+            band = axes.fill_between(x, low, high, color=look(number).colour, alpha=0.14, linewidth=0)
+            chart.name("95 % band of the fit", band)
+        case plots.Band():
+            chart.name(mark.label, axes.axhspan(mark.low, mark.high, color="#dfe8f3", zorder=0))
+        case plots.Star():
+            chart.name(mark.label, axes.plot(mark.x, mark.y, "*", color="black", markersize=11)[0])
+        case plots.Tag():
+            axes.annotate(
+                mark.text,
+                (mark.x, mark.y),
+                (-4, 4),
+                textcoords="offset points",
+                ha="right",
+                fontsize=_SIZE - 1,
+            )
 
 
 def _wrapped(text: str, inches: float) -> str:

@@ -1,15 +1,18 @@
-"""Several runs and tables side by side."""
+"""Several runs and sheets side by side."""
 
 from collections.abc import Sequence
 from statistics import fmean
 
 from daq_app import words
-from daq_app.analysis import balance
-from daq_app.reports import grouping, setup, wording
-from daq_app.reports.charts import BARS_NOTE, Chart, aside, look
-from daq_app.reports.document import Block, Heading, Paragraph, Table
-from daq_app.reports.samples import DESIGN, LABEL, Sample, Source, measured_by
-from daq_app.reports.statistics import mean_of
+from daq_app.analysis import balance, notation, point_groups
+from daq_app.analysis.blocks import Paragraph, Table
+from daq_app.analysis.plots import BARS_NOTE, aside
+from daq_app.analysis.samples import DESIGN, LABEL, Sample, measured_by
+from daq_app.analysis.statistics import mean_of
+from daq_app.reports import setup
+from daq_app.reports.charts import Chart, look
+from daq_app.reports.document import Block, Heading
+from daq_app.reports.source import Source
 
 _MOST_VALUES = 6
 _MOST_OPERATING_POINTS = 40
@@ -35,10 +38,14 @@ def outline(sources: Sequence[Source]) -> list[Block]:
     ]
     samples = [sample for source in sources for sample in source.samples]
     rows = []
-    for key in grouping.differing_settings(samples):
+    for key in point_groups.differing_settings(samples):
         holders: dict[str, list[str]] = {}
-        for own in grouping.grouped((one for one in samples if key in one.settings), lambda one: one.source):
-            texts = list(dict.fromkeys(grouping.setting_text(sample, key) for sample in own))
+        for own in point_groups.grouped(
+            (one for one in samples if key in one.settings), lambda one: one.source
+        ):
+            texts = list(
+                dict.fromkeys(sample.source.setting_text(key, sample.settings[key]) for sample in own)
+            )
             holders.setdefault(words.listing(texts), []).append(own[0].source.name)
         rows += [[key, value, words.listing(names)] for value, names in holders.items()]
     if rows:
@@ -49,7 +56,7 @@ def outline(sources: Sequence[Source]) -> list[Block]:
 def how_it_was_read(source: Source) -> list[Block]:
     if source.run:
         return []
-    read = words.listing([wording.titled(name, unit) for name, unit in source.units.items()], 40)
+    read = words.listing([notation.titled(name, unit) for name, unit in source.units.items()], 40)
     return [Paragraph(" ".join([*source.notes, f"Its values are {read}."]), small=True)]
 
 
@@ -68,7 +75,7 @@ def side_by_side(sources: Sequence[Source]) -> list[Block]:
 
 def _compared(sources: Sequence[Source], names: Sequence[str]) -> list[Block]:
     samples = [sample for source in sources for sample in source.usable]
-    places = grouping.clustered(samples, grouping.same_operating_point)
+    places = point_groups.clustered(samples, point_groups.same_operating_point)
     met = [place for place in places if len({sample.source for sample in place}) > 1]
     shown = met[:_MOST_OPERATING_POINTS]
     units = {name: unit for source in sources for name, unit in source.units.items()}
@@ -80,7 +87,7 @@ def _compared(sources: Sequence[Source], names: Sequence[str]) -> list[Block]:
         series |= designs if len(designs) <= _MOST_DESIGNS else {source.title: source.usable}
     chart = Chart(len(names), across=3, height_inches=2.1)
     for panel, name in enumerate(names):
-        chart.on(panel).label("Operating point" if met else "Point", wording.titled(name, units[name]))
+        chart.on(panel).label("Operating point" if met else "Point", notation.titled(name, units[name]))
         for number, (label, members) in enumerate(series.items()):
             if found := [sample for sample in members if sample in numbers and sample.measured(name)]:
                 x = [numbers[sample] + aside(number, len(series)) for sample in found]
@@ -99,17 +106,19 @@ def _compared(sources: Sequence[Source], names: Sequence[str]) -> list[Block]:
 
 
 def _designs(source: Source) -> dict[str, list[Sample]]:
-    return grouping.families(source.usable)
+    return point_groups.families(source.usable)
 
 
 def _operating_point(sample: Sample) -> str:
-    return grouping.operating_point_text(sample, (LABEL, DESIGN, *sample.settings.keys() - grouping.MOVED))
+    return point_groups.operating_point_text(
+        sample, (LABEL, DESIGN, *sample.settings.keys() - sample.source.model.varied_keys)
+    )
 
 
 def _members(place: Sequence[Sample]) -> str:
-    by_source = grouping.grouped(place, lambda sample: sample.source)
+    by_source = point_groups.grouped(place, lambda sample: sample.source)
     return "; ".join(
-        f"{own[0].source.name}: {wording.numbers(one.number for one in own)}" for own in by_source
+        f"{own[0].source.name}: {notation.numbers(one.number for one in own)}" for own in by_source
     )
 
 
@@ -131,7 +140,7 @@ def _differences(
                 if ours and theirs and ((size := mean_of(theirs).value) or kelvin):
                     changes.append((mean_of(ours).value - size) * (1 if kelvin else 100 / abs(size)))
             if changes:
-                figures = (wording.per_cent_extent(one) for one in ([fmean(changes)], changes))
+                figures = (notation.per_cent_extent(one) for one in ([fmean(changes)], changes))
                 rows.append(
                     [label, name, *(f"{one} {'K' if kelvin else '%'}" for one in figures), str(len(changes))]
                 )

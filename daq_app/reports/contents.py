@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from daq_app import words
+from daq_app.analysis.blocks import Notice
 from daq_app.reports import comparison, history, point_results, setup, theory, time_plots, verdicts
-from daq_app.reports.document import Block, Document, Heading, Notice
-from daq_app.reports.samples import Source
-from daq_app.reports.studies import study_sections
+from daq_app.reports.document import Block, Document, Heading
+from daq_app.reports.source import Source
+from daq_app.reports.studies import lay_out_studies
 from daq_app.reports.traces import read_traces
 from daq_app.version import __version__
 
@@ -40,7 +41,7 @@ def _one_run(source: Source) -> list[Block]:
     run = source.run
     assert run
     traces = read_traces(run, [column.name for column in time_plots.plotted_columns(source)])
-    studies = study_sections([source])
+    studies = lay_out_studies([source])
     return [
         *verdicts.verdicts(source),
         *verdicts.missing_readings(run, traces),
@@ -66,7 +67,7 @@ def _several(sources: Sequence[Source]) -> list[Block]:
         *verdicts.of_several(sources),
         *comparison.outline(sources),
         *comparison.side_by_side(sources),
-        *study_sections(sources).blocks,
+        *lay_out_studies(sources).blocks,
         *theory.published(sources),
         *time_plots.overlays(sources),
         Heading("Points"),

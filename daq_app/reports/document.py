@@ -3,14 +3,14 @@
 No text in a block is ever read as markup. Nothing here uses Qt or pyplot, so it may run on a thread.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from daq_app.analysis.blocks import KeyValues, Notice, Paragraph, Table, Tone
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-Tone = Literal["good", "bad", "warning", "info"]
 
 PAGE_WIDTH_INCHES = 7.0
 
@@ -28,34 +28,6 @@ class Heading:
     text: str
     level: Literal[1, 2] = 1
     new_page: bool = False  # in print
-
-
-@dataclass(frozen=True)
-class Paragraph:
-    text: str
-    small: bool = False
-
-
-@dataclass(frozen=True)
-class Notice:
-    text: str
-    tone: Tone = "info"
-
-
-@dataclass(frozen=True)
-class KeyValues:
-    pairs: Sequence[tuple[str, str]]
-
-
-@dataclass(frozen=True)
-class Table:
-    """A newline in a cell is kept. About eight columns of numbers fit across a PDF's page."""
-
-    headings: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    numeric: Collection[int] = ()  # the columns that are aligned to the right
-    muted: Collection[int] = ()  # the rows that are shown in grey italics
-    caption: str = ""
 
 
 @dataclass(frozen=True)

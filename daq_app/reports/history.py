@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from daq_app import words
-from daq_app.reports import wording
-from daq_app.reports.document import Block, Heading, Notice, Paragraph, Table
-from daq_app.reports.samples import Source
+from daq_app.analysis import notation
+from daq_app.analysis.blocks import Notice, Paragraph, Table
+from daq_app.reports.document import Block, Heading
+from daq_app.reports.source import Source
 from sessions.reader import StoredRun
 from sessions.records import Event
 
@@ -56,7 +57,7 @@ def _calibration(name: str, record: Mapping[str, Any], started_utc: str) -> list
         name,
         record["sensor_id"],
         f"{record['reference']['name']} ({record['routine']})",
-        f"{wording.extent(references, record['unit'])} {words.unit_symbol(record['unit'])}",
+        f"{notation.extent(references, record['unit'])} {words.unit_symbol(record['unit'])}",
         f"{record['made'][:10]}, {record['operator']}",
         f"{record['expires']} EXPIRED" if expired else record["expires"],
     ]

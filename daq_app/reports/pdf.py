@@ -16,6 +16,7 @@ from reportlab.lib.units import inch
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
+from daq_app.analysis.blocks import KeyValues, Notice, Paragraph, Table
 from daq_app.reports import document as blocks
 from daq_app.reports.fonts import BOLD, ITALIC, MONO, SANS, font_file, image_of, printable
 
@@ -58,14 +59,14 @@ def render(document: blocks.Document) -> bytes:
                     story.append(platypus.PageBreak())
                 headings.append(_text(block.text, _HEADINGS[block.level]))
                 headings[-1].bookmark = block.text if block.level == 1 else None
-            elif headings and isinstance(block, blocks.Paragraph) and len(block.text) < _LONGEST_LEAD_IN:
+            elif headings and isinstance(block, Paragraph) and len(block.text) < _LONGEST_LEAD_IN:
                 headings += _flowables(block)
             elif isinstance(block, blocks.Picture):
                 story.append(platypus.KeepTogether([*headings, *_picture(block)]))
                 headings = []
             else:  # a heading needs room for the start of what follows, not for all of a long table
                 room = 30 * len(headings)
-                if isinstance(block, blocks.Table):
+                if isinstance(block, Table):
                     room += 75
                 elif headings:
                     room += 40
@@ -112,21 +113,21 @@ def _register_fonts() -> None:
 
 
 def _flowables(
-    block: blocks.Paragraph | blocks.Notice | blocks.KeyValues | blocks.Table | blocks.Preformatted,
+    block: Paragraph | Notice | KeyValues | Table | blocks.Preformatted,
 ) -> list[Any]:
     match block:
-        case blocks.Paragraph():
+        case Paragraph():
             return [_text(block.text, _SMALL if block.small else _BODY)]
-        case blocks.Notice():
+        case Notice():
             sign, ink, background = blocks.TONES[block.tone]
             row = [_text(sign, _style(SANS, 9, textColor=ink)), _text(block.text, _BODY)]
             look = [("BACKGROUND", (0, 0), (-1, -1), background), ("LINEBEFORE", (0, 0), (0, -1), 2.5, ink)]
             return [_grid([row], [18, _WIDTH - 18], look, padding=4, spaceAfter=4)]
-        case blocks.KeyValues():
+        case KeyValues():
             rows = [[_text(key, _KEY), _text(value, _VALUE)] for key, value in block.pairs]
             keys = min(max((_width(key, _KEY) for key, _ in block.pairs), default=0) + 8, 0.35 * _WIDTH)
             return [_grid(rows, [keys, _WIDTH - keys], [], padding=1.2, spaceAfter=7)] if rows else []
-        case blocks.Table():
+        case Table():
             return _table(block)
         case blocks.Preformatted():
             lines = [
@@ -147,7 +148,7 @@ def _picture(picture: blocks.Picture) -> list[Any]:
     return [image, _text(picture.caption, _SMALL)]
 
 
-def _table(table: blocks.Table) -> list[Any]:
+def _table(table: Table) -> list[Any]:
     def cells(row: Sequence[str], style: ParagraphStyle) -> list[Any]:
         right = style.clone("right", alignment=TA_RIGHT)
         return [_text(text, right if column in table.numeric else style) for column, text in enumerate(row)]
@@ -161,7 +162,7 @@ def _table(table: blocks.Table) -> list[Any]:
     ]
 
 
-def _column_widths(table: blocks.Table) -> list[float]:
+def _column_widths(table: Table) -> list[float]:
     """Each column gets room for its longest word or number, and the rest goes where text would wrap."""
     least, most = [], []
     for column, heading in enumerate(table.headings):

@@ -4,11 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from daq_app import words
-from daq_app.analysis import balance
-from daq_app.reports import wording
-from daq_app.reports.charts import BARS_NOTE, Chart, look
-from daq_app.reports.document import Block, Heading, Paragraph, Table
-from daq_app.reports.samples import Sample, Source, measured_by
+from daq_app.analysis import balance, notation
+from daq_app.analysis.blocks import Paragraph, Table
+from daq_app.analysis.plots import BARS_NOTE
+from daq_app.analysis.samples import Sample, measured_by
+from daq_app.reports.charts import Chart, look
+from daq_app.reports.document import Block, Heading
+from daq_app.reports.source import Source
 from daq_app.reports.verdicts import balance_of, is_settled
 
 T = TypeVar("T")
@@ -35,12 +37,12 @@ def main_results(source: Source, caption: str = "") -> list[Block]:
     blocks: list[Block] = []
     for some in _batches(names, _RESULTS_ACROSS):
         rows = [
-            [*_lead(sample, varied), *(wording.cell(sample.point.values.get(name)) for name in some)]
+            [*_lead(sample, varied), *(notation.cell(sample.point.values.get(name)) for name in some)]
             for sample in samples
         ]
         headings = ["Point", ", ".join(varied)] if varied else ["Point"]
         numeric = range(len(headings), len(headings) + len(some))
-        headings += [wording.titled(name, source.units[name]) for name in some]
+        headings += [notation.titled(name, source.units[name]) for name in some]
         blocks.append(Table(headings, rows, numeric, excluded, "" if blocks else caption))
     notes = []
     if fixed := [f"{key} {samples[0].point.conditions[key]}" for key in keys if key not in varied]:
@@ -70,7 +72,7 @@ def flags(source: Source) -> list[Block]:
     for sample in source.samples:
         for flag in sample.point.flags:
             flagged.setdefault(flag, []).append(sample.number)
-    rows = [[wording.numbers(numbers), flag] for flag, numbers in flagged.items()]
+    rows = [[notation.numbers(numbers), flag] for flag, numbers in flagged.items()]
     return [Table(["Points", "Flag"], rows, caption="Flags")] if rows else []
 
 
@@ -108,8 +110,8 @@ def all_values(source: Source) -> list[Block]:
     for some in _batches(shown, _POINTS_ACROSS):
         rows = [
             [
-                wording.titled(name, source.units[name]),
-                *(wording.cell(one.point.values.get(name)) for one in some),
+                notation.titled(name, source.units[name]),
+                *(notation.cell(one.point.values.get(name)) for one in some),
             ]
             for name in names
         ]
@@ -179,12 +181,12 @@ def _budgets(source: Source) -> list[Block]:
         leading = sorted(shares, key=lambda cause: -sum(shares[cause]))[:_MOST_SOURCES_OF_U]
         spans = (dict.fromkeys(f"{end(shares[cause]):.0f}" for end in (min, max)) for cause in leading)
         unit = words.difference_unit(source.units[name])
-        ends = dict.fromkeys(wording.rough(end(one.u or 0 for one in found)) for end in (min, max))
+        ends = dict.fromkeys(notation.rough(end(one.u or 0 for one in found)) for end in (min, max))
         rows.append(
             [
                 name,
                 source.labels.get(name, ""),
-                f"{' to '.join(ends)} {wording.symbol(unit)}",
+                f"{' to '.join(ends)} {notation.symbol(unit)}",
                 "; ".join(
                     f"{cause} {'–'.join(span)}\u00a0%" for cause, span in zip(leading, spans, strict=True)
                 ),
@@ -207,5 +209,5 @@ def _absent(source: Source) -> list[Block]:
                 names, numbers = found.setdefault(one.reason or "no reason was recorded", ({}, set()))
                 names[name] = None
                 numbers.add(sample.number)
-    rows = [[words.listing([*names], 12), wording.numbers(at), why] for why, (names, at) in found.items()]
+    rows = [[words.listing([*names], 12), notation.numbers(at), why] for why, (names, at) in found.items()]
     return [Table(["Values", "Points", "Why"], rows, caption="Values that are missing")] if rows else []

@@ -3,11 +3,11 @@
 from typing import Any
 
 from daq_app import words
+from daq_app.analysis import notation
+from daq_app.analysis.blocks import KeyValues, Table
 from daq_app.analysis.uncertainty import Accuracy
-from daq_app.reports import wording
-from daq_app.reports.document import Block, Heading, KeyValues, Preformatted, Table
-from daq_app.reports.grouping import setting_as_text
-from daq_app.reports.samples import Source
+from daq_app.reports.document import Block, Heading, Preformatted
+from daq_app.reports.source import Source
 from daq_app.reports.traces import Traces
 from daq_app.rig.model import Rig
 from daq_app.rig.sections import keys_of
@@ -58,7 +58,7 @@ def setup(source: Source) -> list[Block]:
     headings = ["Name", "Label", "Unit", *(["Terminal", "Sensor", "Accuracy"] if rig else [])]
     blocks.append(Table(headings, [_channel(one, rig) for one in read], caption="Channels and outputs"))
     if rig and rig.formulas:
-        rows = [[wording.titled(name, one.unit), one.formula.text] for name, one in rig.formulas.items()]
+        rows = [[notation.titled(name, one.unit), one.formula.text] for name, one in rig.formulas.items()]
         blocks.append(Table(["Result", "Formula"], rows, caption="Formulas"))
     if rig and rig.experiment:
         blocks.append(_dimensions(source, rig))
@@ -131,15 +131,13 @@ def _limit(accuracy: Accuracy | None, unit: str) -> str:
 
 def _dimensions(source: Source, rig: Rig) -> Table:
     """Two to a row, since they are many and short."""
-    assert rig.experiment and source.kind
+    assert rig.experiment
     cells = []
     for key in keys_of(type(rig.experiment)):
         held = [sample.settings[key] for sample in source.samples] or [getattr(rig.experiment, key)]
-        texts = [
-            setting_as_text(source.kind, key, value) for value in dict.fromkeys(held) if value is not None
-        ]
+        texts = [source.setting_text(key, value) for value in dict.fromkeys(held) if value is not None]
         if accuracy := rig.experiment_accuracy.get(key):
-            fixed = setting_as_text(source.kind, key, accuracy.fixed)
+            fixed = source.setting_text(key, accuracy.fixed)
             texts[-1] += " ± " + (words.setting(100 * accuracy.relative, "%") if accuracy.relative else fixed)
         if texts:
             cells.append([key, ", ".join(texts)])

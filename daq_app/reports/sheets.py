@@ -1,15 +1,16 @@
-"""Points from elsewhere: a table with a row for each, and columns named like channels, results or settings."""
+"""Points from elsewhere: a sheet with a row for each, and columns named like channels, results or settings."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
 
 from daq_app import words
-from daq_app.analysis.experiments import EXPERIMENTS
+from daq_app.analysis.experiment import Experiment
+from daq_app.analysis.samples import DESIGN, LABEL, Origin, Sample
 from daq_app.errors import BadInputError
-from daq_app.reports.samples import DESIGN, LABEL, Sample, Source
+from daq_app.experiments.catalogue import usable_experiments
+from daq_app.reports.source import Source
 from daq_app.rig.sections import hints_of, keys_of, unit_of
 from daq_app.rig.units import UnitError, conversion, parse_quantity
 from daq_app.tables.columns import is_simulated, named_columns, usual_unit
@@ -22,7 +23,6 @@ from sessions.records import Measured, Point
 MOST_ROWS = 5000
 
 _LARGEST, _SMALLEST = 1e30, 1e-30  # beyond these a number is a solver's mark for "none", or a mistake
-_SHORT_NAMES = {"Nu": "Nu_probe", "Ra": "Ra_probe", "h": "h_probe", "x": "x_probe"}
 _REMARKS = (DESIGN, LABEL, "flags", "excluded", SIMULATED, "point", "start_s", "time_s")
 _NOT_EXCLUDED = ("", "no", "false", "0")
 _EXCLUDED_FLAG = "Excluded: "
@@ -36,22 +36,21 @@ class _Vocabulary:
     labels: dict[str, str] = field(default_factory=dict)
     headlines: list[str] = field(default_factory=list)
     settings: dict[str, str | None] = field(default_factory=dict)  # the unit of each that is a number
+    model: type[Experiment] = Origin.model
 
     @property
     def names(self) -> list[str]:
-        short = [name for name, full in _SHORT_NAMES.items() if full in self.units]
-        return [*self.units, *self.settings, *short]
+        return [*self.units, *self.settings, *self.model.sheet_aliases]
 
 
-@cache
 def _vocabularies() -> dict[str, _Vocabulary]:
     found = {}
-    for kind, described in EXPERIMENTS.items():
+    for kind, described in usable_experiments().items():
         experiment = described()
         channels = {**experiment.required_channels(), **experiment.optional_channels()}
         results = experiment.results(channels)
         found[kind] = _Vocabulary(
-            channels | {result.name: result.unit for result in results},
+            channels | {result.name: result.unit for result in results} | {**described.sheet_units},
             {result.name: result.label for result in results},
             [result.name for result in results if result.headline],
             {
@@ -60,8 +59,8 @@ def _vocabularies() -> dict[str, _Vocabulary]:
                 else unit_of(hints_of(described)[key]) or "1"
                 for key in keys_of(described)
             },
+            described,
         )
-    found["tube-in-tube"].units["pumping_power"] = "W"  # of both streams, as a calculation may give it
     return found
 
 
@@ -72,7 +71,7 @@ def read_points(path: Path, name: str, runs: Sequence[Source], options: ReadOpti
     columns, conditions, uncertainties = _sorted_columns(table, {one.label for one in remarks.values()})
     kind, vocabulary = _likeliest_kind(columns, runs)
     named = {
-        (_SHORT_NAMES.get(key, key) if kind else key): one
+        vocabulary.model.sheet_aliases.get(key, key): one
         for key, one in named_columns(columns, vocabulary.names).items()
     }
     source = Source(
@@ -81,6 +80,7 @@ def read_points(path: Path, name: str, runs: Sequence[Source], options: ReadOpti
         is_simulated(table),
         [],
         vocabulary.labels,
+        model=vocabulary.model,
         notes=[note for note in table.notes if "(text)" not in note and note not in table.doubts],
     )
     source.warnings += table.doubts
@@ -162,8 +162,9 @@ def _likeliest_kind(table: Table, runs: Sequence[Source]) -> tuple[str | None, _
     """The one with the most of its names among the headings. A tie goes to the runs that it is compared with."""
     plain_runs = [source.run for source in runs if source.run and not source.kind]
     own = _Vocabulary({one.name: one.unit or "1" for run in plain_runs for one in run.header.shown_columns})
-    kinds = [None, *(source.kind for source in runs), *_vocabularies()]
-    choices = {kind: _vocabularies()[kind] if kind else own for kind in kinds}
+    known = _vocabularies()
+    kinds = [None, *(source.kind for source in runs), *known]
+    choices = {kind: known[kind] if kind else own for kind in kinds}
     return max(choices.items(), key=lambda choice: len(named_columns(table, choice[1].names)))
 
 

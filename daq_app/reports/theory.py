@@ -4,13 +4,15 @@ import math
 from collections.abc import Collection, Sequence
 
 from daq_app import words
-from daq_app.analysis.experiments import EXPERIMENTS
+from daq_app.analysis import notation
+from daq_app.analysis.blocks import Paragraph, Table
+from daq_app.analysis.plots import BARS_NOTE
 from daq_app.analysis.results import Values
-from daq_app.reports import wording
-from daq_app.reports.charts import BARS_NOTE, Chart, draw, look
-from daq_app.reports.document import Block, Heading, Paragraph, Table
-from daq_app.reports.samples import Sample, Source, measured_by, with_positive
-from daq_app.reports.sources import experiment_at
+from daq_app.analysis.samples import Sample, measured_by, with_positive
+from daq_app.reports.charts import Chart, draw, look
+from daq_app.reports.document import Block, Heading
+from daq_app.reports.inputs import experiment_at
+from daq_app.reports.source import Source
 
 _FEW_POINTS = 20
 
@@ -63,7 +65,7 @@ def beside_theory(source: Source, replaced: Collection[str]) -> list[Block]:
                 True,
             )
             chart.counted(len(source.samples))
-            chart.label("Point", wording.titled(measured, source.units[measured]))
+            chart.label("Point", notation.titled(measured, source.units[measured]))
         blocks += [
             Table(headings, rows, range(1, 5)),
             Paragraph(
@@ -80,8 +82,8 @@ def beside_theory(source: Source, replaced: Collection[str]) -> list[Block]:
 
 def published(sources: Sequence[Source]) -> list[Block]:
     blocks: list[Block] = []
-    for kind in dict.fromkeys(source.kind for source in sources if source.kind):
-        for table in EXPERIMENTS[kind].published:
+    for model in dict.fromkeys(source.model for source in sources):
+        for table in model.published:
             rows = [[text or words.MISSING for text in row] for row in table.rows]
             blocks.append(Table(table.columns, rows, caption=table.title))
             blocks.append(Paragraph(f"From {table.credit}. {table.note}".strip(), small=True))
@@ -98,9 +100,9 @@ def _row(source: Source, measured: str, theory: str, samples: Sequence[Sample]) 
         for one, other in zip(found, expected, strict=True)
     )
     return [
-        wording.titled(measured, unit),
-        wording.extent([one.value for one in found], unit),
-        wording.extent(expected, unit),
-        wording.per_cent_extent(over),
+        notation.titled(measured, unit),
+        notation.extent([one.value for one in found], unit),
+        notation.extent(expected, unit),
+        notation.per_cent_extent(over),
         f"{near} of {len(samples)}",
     ]

@@ -8,10 +8,11 @@ import numpy as np
 from matplotlib.patches import Patch
 
 from daq_app import words
-from daq_app.reports import wording
+from daq_app.analysis import notation
+from daq_app.analysis.blocks import Paragraph
 from daq_app.reports.charts import GREY, Chart, Look, look
-from daq_app.reports.document import Block, Heading, Paragraph
-from daq_app.reports.samples import Source
+from daq_app.reports.document import Block, Heading
+from daq_app.reports.source import Source
 from daq_app.reports.traces import Array, Traces, read_traces
 from sessions.records import Column
 
@@ -53,7 +54,7 @@ def time_plots(source: Source, traces: Traces) -> list[Block]:
             )
         _mark(chart, source, traces, seconds)
         what = group[0].name if len(group) == 1 else "Results" if group[0].kind == "result" else "Readings"
-        chart.label(f"Time ({unit})", wording.titled(what, group[0].unit))
+        chart.label(f"Time ({unit})", notation.titled(what, group[0].unit))
         blocks.append(
             chart.picture(f"{words.listing([one.name for one in group], _MOST_CURVES)} against time.")
         )
@@ -91,7 +92,7 @@ def overlays(sources: Sequence[Source]) -> list[Block]:
     unit, seconds = _time_unit(max(one.span[1] - one.span[0] for one in traces))
     chart = Chart(len(shared), across=1, height_inches=1.7)
     for panel, (name, value_unit) in enumerate(shared):
-        chart.on(panel).label(f"Time from each run's start ({unit})", wording.titled(name, value_unit))
+        chart.on(panel).label(f"Time from each run's start ({unit})", notation.titled(name, value_unit))
         for number, ((source, _), own) in enumerate(zip(runs, traces, strict=True)):
             if name in own.curves:
                 time_s, values = own.curves[name]

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from calibration.sensors.flow import FIRST_PULSES
 from daq_app import words
-from daq_app.analysis import balance
+from daq_app.analysis import balance, notation
+from daq_app.analysis.blocks import Notice, Tone
+from daq_app.analysis.samples import Sample
 from daq_app.pipeline.points import UNSETTLED
-from daq_app.reports import wording
-from daq_app.reports.document import Notice, Tone
-from daq_app.reports.samples import Sample, Source
+from daq_app.reports.source import Source
 from daq_app.reports.traces import Traces
 from sessions.reader import StoredRun
 from sessions.salvage.losses import losses_of
@@ -113,14 +113,14 @@ def _points(source: Source) -> list[Notice]:
         return [Notice("No point was taken, so there is no steady result to report.", "warning")]
     found, usable = [], source.usable
     if unsettled := [sample.number for sample in usable if not is_settled(sample)]:
-        found.append(Notice(f"The rig was not settled at {wording.points(unsettled)}.", "bad"))
+        found.append(Notice(f"The rig was not settled at {notation.points(unsettled)}.", "bad"))
     elif usable and source.run:
         which = "the point" if len(usable) == 1 else f"all {len(usable)} points"
         if usable != source.samples:
             which += " in use"
         found.append(Notice(f"The rig was settled at {which}.", "good"))
     if excluded := [sample.number for sample in source.samples if sample.point.excluded]:
-        text = f"Excluded, and left out of every verdict, fit and comparison: {wording.points(excluded)}."
+        text = f"Excluded, and left out of every verdict, fit and comparison: {notation.points(excluded)}."
         found.append(Notice(text, "info" if usable else "warning"))
     doubts: dict[str, list[int]] = {}
     for sample in usable:
@@ -128,9 +128,9 @@ def _points(source: Source) -> list[Notice]:
             doubts.setdefault(flag, []).append(sample.number)
     if doubts:
         commonest = max(doubts, key=lambda flag: len(doubts[flag]))
-        text = f"Flagged at {wording.points(doubts.pop(commonest))}: {wording.sentence(commonest)}"
+        text = f"Flagged at {notation.points(doubts.pop(commonest))}: {notation.sentence(commonest)}"
         if others := [number for numbers in doubts.values() for number in numbers]:
-            text += f" See the table of flags for more, at {wording.points(others)}."
+            text += f" See the table of flags for more, at {notation.points(others)}."
         found.append(Notice(text, "warning"))
     return found
 
@@ -148,12 +148,12 @@ def _balance(source: Source) -> list[Notice]:
         chosen = [sample for sample, verdict in judged if verdict.closed is closed]
         if not chosen:
             continue
-        where = wording.points(sample.number for sample in chosen)
+        where = notation.points(sample.number for sample in chosen)
         if closed is None:
             why = chosen[0].point.values[balance.NAME].reason
             found.append(Notice(f"The energy balance cannot be checked at {where}: {why}.", "warning"))
             continue
-        errors = wording.extent([sample[balance.NAME] for sample in chosen], "%")
+        errors = notation.extent([sample[balance.NAME] for sample in chosen], "%")
         figures = f"at {where}: {errors} %, against a limit of {chosen[0].settings['balance_limit']:g} %."
         if closed:
             found.append(Notice(f"The energy balance closes {figures}", "good"))

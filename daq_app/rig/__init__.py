@@ -1,1 +1,1 @@
-"""The rig file: reading it, checking it, and the templates."""
+"""The rig file: reading, checking and editing it."""

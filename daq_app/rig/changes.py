@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from daq_app import words
-from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.experiment import Experiment
 from daq_app.rig.model import HandSetting, Output, Rig
 from daq_app.rig.problems import Problems
 from daq_app.rig.sections import Section, hints_of, keys_of, named_sections, read_section, read_value, unit_of

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from daq_app import words
-from daq_app.analysis.experiments import EXPERIMENTS
-from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.experiment import Experiment
 from daq_app.analysis.uncertainty import Accuracy
+from daq_app.experiments import DEFAULT_TEMPLATE
+from daq_app.experiments.catalogue import ExperimentError, experiment_names, load_experiment
 from daq_app.rig.channels import read_accuracy
 from daq_app.rig.problems import Problems
 from daq_app.rig.sections import hints_of, keys_of, read_choice, read_section, refuse_unknown_keys, unit_of
@@ -22,17 +23,30 @@ class ExperimentSection(NamedTuple):
 
 def read_experiment(section: Any, problems: Problems) -> ExperimentSection:
     if isinstance(section, dict):
-        if name := read_choice(section, "type", EXPERIMENTS, _PLACE, problems):
-            refuse_unknown_keys(section, ["type", "accuracy", *keys_of(EXPERIMENTS[name])], _PLACE, problems)
-            if experiment := read_section(EXPERIMENTS[name], section, _PLACE, problems, shared=True):
-                return ExperimentSection(
-                    name, experiment, _accuracies(section.get("accuracy", {}), experiment, problems)
-                )
+        if model := _model(section, problems):
+            refuse_unknown_keys(section, ["type", "accuracy", *keys_of(model)], _PLACE, problems)
+            if experiment := read_section(model, section, _PLACE, problems, shared=True):
+                accuracies = _accuracies(section.get("accuracy", {}), experiment, problems)
+                return ExperimentSection(section["type"], experiment, accuracies)
     elif section is not None:
         problems.add(
-            _PLACE, 'write the heading [experiment], and below it type = "tube-in-tube" or another type.'
+            _PLACE,
+            f'write the heading [experiment], and below it type = "{DEFAULT_TEMPLATE}" or another type.',
         )
     return ExperimentSection(None, None, {})
+
+
+def _model(section: dict[str, Any], problems: Problems) -> type[Experiment] | None:
+    names, word = experiment_names(), section.get("type")
+    if isinstance(word, str) and word not in names:
+        advice = f"{words.suggest(word, names)} If it comes from another package, install that package."
+        problems.add((*_PLACE, "type"), f'"{word}" is not a known type. {advice}')
+    elif name := read_choice(section, "type", names, _PLACE, problems):
+        try:
+            return load_experiment(name)
+        except ExperimentError as error:
+            problems.add((*_PLACE, "type"), str(error))
+    return None
 
 
 def _accuracies(section: Any, experiment: Experiment, problems: Problems) -> dict[str, Accuracy]:

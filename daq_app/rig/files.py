@@ -1,27 +1,23 @@
 """Finding a rig's text, in a file or among the templates, and starting a new file."""
 
-from importlib import resources
 from pathlib import Path
 
 from daq_app import words
 from daq_app.errors import BadInputError
+from daq_app.experiments.catalogue import experiment_names, load_template
 from sessions.text import encoding_of
 
 MOST_BYTES = 1_000_000
 
-_TEMPLATES = resources.files("daq_app.rig") / "templates"
-
 
 def template_names() -> list[str]:
-    return sorted(
-        file.name.removesuffix(".toml") for file in _TEMPLATES.iterdir() if file.name.endswith(".toml")
-    )
+    return sorted(experiment_names())
 
 
 def template_text(name: str) -> str:
     if name not in template_names():
         raise BadInputError(f'There is no template "{name}". {words.suggest(name, template_names())}')
-    return (_TEMPLATES / f"{name}.toml").read_text(encoding="utf-8")
+    return load_template(name)
 
 
 def read_rig_text(name_or_path: str) -> tuple[str, str]:

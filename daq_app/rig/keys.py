@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from calibration.regulators import REGULATORS
 from calibration.sensors import SENSORS
-from daq_app.analysis.experiments import EXPERIMENTS
+from daq_app.experiments.catalogue import ExperimentError, experiment_names, load_experiment
 from daq_app.rig.changes import SettingKeys
 from daq_app.rig.channels import ChannelKeys, FormulaKeys, TypedOptions
 from daq_app.rig.interlocks import InterlockKeys, SafetyKeys
@@ -18,11 +18,10 @@ from daq_app.rig.outputs import OutputKeys, PidKeys
 from daq_app.rig.plans import STEP_KEYS
 from daq_app.rig.problems import Place
 from daq_app.rig.sections import Section, hints_of, unit_of
-from daq_app.rig.simulation import SimulationKeys
+from daq_app.rig.simulation import SimulationKeys, plant_settings_type
 from daq_app.rig.steady import ChannelLimits, SteadyKeys
 from drivers.base import SetupError
 from drivers.catalogue import driver_names, load_driver
-from sim_hardware.plants import PLANTS
 
 _OWN_SECTIONS = ("steady", "safety", "steps", "pid", "channels", "format")  # edited as sections of their own
 
@@ -116,19 +115,30 @@ def _classes_at(document: Section, place: Place, section: Section) -> tuple[list
         case ("steady", "channels", _):
             return [], [ChannelLimits]
         case ("experiment",):
-            return [Key("type", str, True, choices=list(EXPERIMENTS))], [
-                EXPERIMENTS.get(str(section.get("type")))
-            ]
+            return [Key("type", str, True, choices=experiment_names())], [_model(section)]
         case ("experiment", "accuracy"):
-            described = EXPERIMENTS.get(str(document.get("experiment", {}).get("type")))
+            described = _model(document.get("experiment", {}))
             dimensions = [key for key in keys_in(*filter(None, [described])) if key.plain is float]
             return [Key(key.name, Any) for key in dimensions], []
         case ("simulation",):
-            plant = PLANTS.get(document.get("experiment", {}).get("type"))
-            return [], [SimulationKeys, plant and plant.settings_type]
+            return [], [SimulationKeys, _plant_settings(document.get("experiment", {}))]
         case ("plans", *_, int()):
             return [], [next((STEP_KEYS[key] for key in section if key in STEP_KEYS), None)]
     return [], [] if place else [RigKeys]
+
+
+def _model(experiment: Section) -> type | None:
+    try:
+        return load_experiment(str(experiment.get("type")))
+    except ExperimentError:
+        return None
+
+
+def _plant_settings(experiment: Section) -> type | None:
+    try:
+        return plant_settings_type(str(experiment["type"]) if "type" in experiment else None)
+    except ExperimentError:
+        return None
 
 
 def _driver(section: Section) -> Any:

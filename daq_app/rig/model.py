@@ -9,7 +9,7 @@ from typing import Literal
 from calibration.record import Record
 from calibration.regulators import Regulator
 from calibration.sensors.base import Sensor
-from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.experiment import Experiment
 from daq_app.analysis.formulas import Formula
 from daq_app.analysis.results import Result
 from daq_app.analysis.steady.detector import SteadyRules

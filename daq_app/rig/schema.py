@@ -4,12 +4,13 @@ It knows keys and types. Units, limits and how the parts fit together are left t
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import is_dataclass
 from typing import Any, get_args, get_origin
 
 from calibration.regulators import REGULATORS
 from calibration.sensors import SENSORS
-from daq_app.analysis.experiments import EXPERIMENTS
+from daq_app.experiments.catalogue import ExperimentError, usable_experiments
 from daq_app.rig.changes import SettingKeys
 from daq_app.rig.channels import ChannelKeys, FormulaKeys, TypedOptions
 from daq_app.rig.interlocks import InterlockKeys
@@ -19,10 +20,9 @@ from daq_app.rig.load import RigKeys
 from daq_app.rig.outputs import OutputKeys, PidKeys
 from daq_app.rig.plans import STEP_KEYS
 from daq_app.rig.sections import Names, unit_of
-from daq_app.rig.simulation import SimulationKeys
+from daq_app.rig.simulation import SimulationKeys, plant_settings_type
 from daq_app.rig.steady import ChannelLimits, SteadyKeys
 from drivers.catalogue import BUILT_IN, load_driver
-from sim_hardware.plants import PLANTS
 
 Schema = dict[str, Any]
 
@@ -33,7 +33,10 @@ _STEPS = {"type": "array", "items": {"$ref": "#/definitions/step"}}
 def rig_schema() -> Schema:
     drivers = [load_driver(name) for name in BUILT_IN]
     options = [driver.input_options for driver in drivers]
-    plants = [plant.settings_type for plant in PLANTS.values()]
+    experiments, plants = usable_experiments(), []
+    for name in (None, *experiments):
+        with suppress(ExperimentError):
+            plants.append(plant_settings_type(name))
     channel = [ChannelKeys, FormulaKeys, TypedOptions, *SENSORS.values(), *options]
     output = _section(
         "outputs",
@@ -52,7 +55,7 @@ def rig_schema() -> Schema:
             "items": _section("interlocks", [InterlockKeys]) | {"required": ["channel"]},
         },
         "experiment": _section(
-            "experiment", EXPERIMENTS.values(), type=_one_of(EXPERIMENTS), accuracy={"type": "object"}
+            "experiment", experiments.values(), type=_one_of(experiments), accuracy={"type": "object"}
         ),
         "steady": _section("steady", [SteadyKeys], channels=_named(_section("steady", [ChannelLimits]))),
         "settings": _named(_section("settings", [SettingKeys])),

@@ -9,12 +9,14 @@ from typing import Annotated, Any
 from annotated_types import Ge
 
 from daq_app import words
+from daq_app.experiments.catalogue import load_plant
 from daq_app.rig.model import Channel, Simulation
 from daq_app.rig.problems import Problems
 from daq_app.rig.sections import keys_of, read_section, refuse_unknown_keys
 from daq_app.rig.units import parse_quantity
 from sim_hardware.faults import KINDS, Fault
-from sim_hardware.plants import PLANTS
+from sim_hardware.plants.base import Plant, PlantSettings
+from sim_hardware.plants.heated_block import HeatedBlock
 
 FaultTargets = Mapping[str, Mapping[str, str]]  # for "channel", "device" and "output": the unit, by name
 
@@ -38,6 +40,14 @@ def fault_targets(
     return {"channel": units, "device": dict.fromkeys(devices, "1"), "output": dict.fromkeys(outputs, "1")}
 
 
+def plant_of(experiment: str | None) -> type[Plant] | None:
+    return load_plant(experiment) if experiment else HeatedBlock
+
+
+def plant_settings_type(experiment: str | None) -> type[PlantSettings]:
+    return (plant_of(experiment) or Plant).settings_type
+
+
 def read_simulation(
     section: Any, experiment: str | None, targets: FaultTargets, problems: Problems
 ) -> Simulation | None:
@@ -45,7 +55,7 @@ def read_simulation(
     keys = read_section(SimulationKeys, section, place, problems, shared=True)
     if keys is None:
         return None
-    plant_type = PLANTS[experiment].settings_type
+    plant_type = plant_settings_type(experiment)
     refuse_unknown_keys(section, keys_of(SimulationKeys, plant_type), place, problems)
     refuse_unknown_keys(keys.readings, targets["channel"], (*place, "readings"), problems)
     plant = read_section(plant_type, section, place, problems, shared=True)

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from daq_app import words
-from daq_app.analysis.experiments.base import Experiment
+from daq_app.analysis.experiment import Experiment
 from daq_app.analysis.uncertainty import Estimate
 from daq_app.errors import BadInputError
 from daq_app.pipeline import points

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from daq_app.analysis.results import Values
+from daq_app.experiments.catalogue import load_plant
 from daq_app.rig.load import load_rig
-from sim_hardware.plants import PLANTS
 
 PANEL_EXAMPLE = {
     "T_probe_surface": 48,
@@ -34,7 +34,7 @@ def assert_only_costs(values, lost, reason, kept):
 def settled_plant(template, dimensions=None, **settings):
     rig = load_rig(template)
     built = replace(rig.experiment, **dimensions or {})
-    plant = PLANTS[template](replace(rig.simulation.plant, **settings), built.dimensions())
+    plant = load_plant(template)(replace(rig.simulation.plant, **settings), built.dimensions())
     plant.settle()
     return plant
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from daq_app.analysis.blocks import KeyValues, Notice, Table
 from daq_app.analysis.uncertainty import Estimate
 from daq_app.pipeline import points
 from daq_app.pipeline.pipeline import columns_of
 from daq_app.reports.contents import compose
-from daq_app.reports.document import Heading, KeyValues, Notice, Picture, Table
-from daq_app.reports.sources import open_sources
+from daq_app.reports.document import Heading, Picture
+from daq_app.reports.inputs import open_sources
 from daq_app.rig.files import template_text
 from sessions.records import Event, Header, Point, Scan
 from sessions.store import RunWriter

@@ -8,6 +8,7 @@ from pathlib import Path
 from calibration.least_squares import Fit
 from calibration.record import Level, Record
 from daq_app import words
+from daq_app.analysis.blocks import KeyValues, Notice, Paragraph, Table
 from daq_app.calibrations.doubts import range_text
 from daq_app.calibrations.routines import summary
 from daq_app.calibrations.routines.kinds import kind_of
@@ -32,7 +33,7 @@ def write_certificates(histories: Sequence[History], out: Path) -> None:
     blocks: list[doc.Block] = []
     if len(records) > 1:
         rows = [[one.sensor_id, one.channel, str(one.expires), summary.verdict(one)] for one in records]
-        blocks.append(doc.Table(("Sensor", "Channel", "Expires", "Verdict"), rows))
+        blocks.append(Table(("Sensor", "Channel", "Expires", "Verdict"), rows))
     for history in histories:
         blocks += [
             doc.Heading(f"Sensor {history[-1].sensor_id}", new_page=len(records) > 1),
@@ -47,14 +48,14 @@ def write_fit(fitted: TableFit, out: Path) -> None:
     fit = fitted.fit
     coefficients, uncertainties = fit.reference_polynomial()
     blocks: list[doc.Block] = [
-        *(doc.Notice(text, "warning") for text in fitted.warnings),
-        doc.Paragraph(f"{fitted.reference.label} as a polynomial in {fitted.reading.label}."),
+        *(Notice(text, "warning") for text in fitted.warnings),
+        Paragraph(f"{fitted.reference.label} as a polynomial in {fitted.reading.label}."),
         _coefficients(coefficients, uncertainties),
-        doc.Paragraph(scatter_text(fit)),
+        Paragraph(scatter_text(fit)),
         _residuals(
             fitted.reading.label, fitted.levels, lambda x: x + fit.correction(x), fit.u, fitted.reference.unit
         ),
-        doc.Paragraph(" ".join(fitted.table.notes), small=True),
+        Paragraph(" ".join(fitted.table.notes), small=True),
     ]
     write_document(doc.Document("Calibration fit", blocks, fitted.table.source, footer=_FOOTER), out)
 
@@ -72,14 +73,14 @@ def _certificate(history: History) -> list[doc.Block]:
     reference_u = [summary.difference(reference.u, unit, signed=False)] if reference.u else []
     if reference.relative_u:
         reference_u.append(f"{100 * reference.relative_u:.2g} % of the value")
-    expired = doc.Notice(f"This calibration EXPIRED on {record.expires}.", "bad")
+    expired = Notice(f"This calibration EXPIRED on {record.expires}.", "bad")
     doubtful = record.passes is None or any(level.outlier for level in record.used)
     failed = record.passes is not None and not record.passes[1]
     blocks: list[doc.Block] = [
-        doc.Notice(f"{summary.verdict(record)}.", "bad" if failed else "warning" if doubtful else "good"),
+        Notice(f"{summary.verdict(record)}.", "bad" if failed else "warning" if doubtful else "good"),
         *([expired] if record.expires < date.today() else []),
-        *(doc.Notice(note, "warning") for note in record.notes),
-        doc.KeyValues(
+        *(Notice(note, "warning") for note in record.notes),
+        KeyValues(
             [
                 ("Sensor", f"{record.sensor_id} ({record.sensor.get('sensor')}), on {record.channel}"),
                 ("Method", kind_of(record.routine).title),
@@ -93,7 +94,7 @@ def _certificate(history: History) -> list[doc.Block]:
             ]
         ),
         _levels(record),
-        doc.Paragraph(_LEGEND, small=True),
+        Paragraph(_LEGEND, small=True),
         _residuals(
             record.sensor_id, record.levels, record.correct, lambda x: record.u(record.correct(x)), unit
         ),
@@ -101,7 +102,7 @@ def _certificate(history: History) -> list[doc.Block]:
     if fit := record.fit:
         blocks += [
             doc.Heading(f"The correction of {record.sensor_id}", 2),
-            doc.Paragraph(
+            Paragraph(
                 f"Add to the reading a polynomial in (reading − {fit.centre:.8g}). {scatter_text(fit)}"
             ),
             _coefficients(fit.coefficients, fit.uncertainties, fit.covariance),
@@ -109,12 +110,12 @@ def _certificate(history: History) -> list[doc.Block]:
     if len(history) > 1:
         blocks += [
             doc.Heading(f"The history of {record.sensor_id}", 2),
-            doc.Table(summary.HISTORY_HEADINGS, summary.history_rows(history)),
+            Table(summary.HISTORY_HEADINGS, summary.history_rows(history)),
         ]
     return blocks
 
 
-def _levels(record: Record) -> doc.Table:
+def _levels(record: Record) -> Table:
     # Enough places to show the uncertainty to three digits, the same all down the table.
     decimals = min(max(2 - math.floor(math.log10(summary.expanded_u(record) or 1e-3)), 0), 9)
     decimals = 3 if record.unit == "degC" else decimals
@@ -132,7 +133,7 @@ def _levels(record: Record) -> doc.Table:
         ]
         for level in record.levels
     ]
-    return doc.Table(
+    return Table(
         ("Level", "Reference", "Reading", "Error as found", "Error as left", "Tolerance ±", "U", "Remark"),
         rows,
         numeric=range(7),
@@ -143,7 +144,7 @@ def _levels(record: Record) -> doc.Table:
 
 def _coefficients(
     values: Sequence[float], uncertainties: Sequence[float], covariance: Sequence[Sequence[float]] = ()
-) -> doc.Table:
+) -> Table:
     def cell(n: int, k: int) -> str:
         rounding = abs(covariance[n][k]) < 1e-9 * uncertainties[n] * uncertainties[k]
         return "0" if rounding else f"{covariance[n][k]:.3g}"
@@ -154,7 +155,7 @@ def _coefficients(
     ]
     headings = ["Power", "Coefficient", "Standard uncertainty"]
     headings += [f"Covariance with {n}" for n in range(len(covariance))]
-    return doc.Table(headings, rows, numeric=range(len(headings)))
+    return Table(headings, rows, numeric=range(len(headings)))
 
 
 def _residuals(

@@ -9,12 +9,13 @@ import typer
 from daq_app.calibrations.routines.names import ROUTINES
 from daq_app.cli.app import Json, RigName, app
 from daq_app.cli.table_options import reads_a_table
+from daq_app.experiments import DEFAULT_TEMPLATE
 
 if TYPE_CHECKING:
     from sessions.logs import ReadOptions
 
 calibrate = typer.Typer(
-    help="Calibrate sensors. Try: thermorig calibrate bath tube-in-tube --sim",
+    help=f"Calibrate sensors. Try: thermorig calibrate bath {DEFAULT_TEMPLATE} --sim",
     no_args_is_help=True,
     rich_markup_mode=None,
 )

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from daq_app.cli.app import DONE, FAILED, Faults, RigName, Sim, app
+from daq_app.experiments import DEFAULT_TEMPLATE
 
 
 @app.command()
@@ -14,7 +15,7 @@ def new(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The rig file to write, such as bench.toml.")],
     template: Annotated[
         str, typer.Option("--from", metavar="TEMPLATE", help="The template to copy.")
-    ] = "tube-in-tube",
+    ] = DEFAULT_TEMPLATE,
 ) -> None:
     """Write a commented rig file to start from."""
     from daq_app.rig.files import write_new_rig

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from daq_app.cli.app import DONE, Duration, Faults, Headless, Json, RigName, Seed, Sim, app
+from daq_app.experiments import DEFAULT_TEMPLATE
 from daq_app.gui.availability import ask_about_window
 from daq_app.version import __version__
 
@@ -87,7 +88,7 @@ def _recording_command(name: str, text: str, usual_rig: Any) -> None:
         raise typer.Exit(record(request, why_no_window))
 
 
-_recording_command("demo", "Run a simulated rig through its plan, sped up.", "tube-in-tube")
+_recording_command("demo", "Run a simulated rig through its plan, sped up.", DEFAULT_TEMPLATE)
 _recording_command("run", "Record a run. Every scan is saved as it is taken.", inspect.Parameter.empty)
 
 

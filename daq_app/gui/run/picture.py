@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QComboBox, QListWidget, QListWidgetItem, QWidget
 
-from daq_app.analysis.experiments.presentation import Picture, Series
+from daq_app.analysis.pictures import Picture, Series
 from daq_app.gui import style
 from daq_app.gui.run.unit_plot import ICON, dress, line_icon
 

@@ -5,19 +5,10 @@ from pathlib import Path
 import pytest
 from pypdf import PdfReader
 
+from daq_app.analysis.blocks import KeyValues, Notice, Paragraph, Table
 from daq_app.errors import BadInputError
 from daq_app.reports import page
-from daq_app.reports.document import (
-    Document,
-    Heading,
-    KeyValues,
-    Notice,
-    Paragraph,
-    Picture,
-    Preformatted,
-    Table,
-    new_figure,
-)
+from daq_app.reports.document import Document, Heading, Picture, Preformatted, new_figure
 from daq_app.reports.writer import write_document
 
 AWKWARD = r"<b>Größe</b> & $\nosuch{$ Δθ Жук {{7*7}}"

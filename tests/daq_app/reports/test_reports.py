@@ -8,8 +8,8 @@ import pytest
 from pypdf import PdfReader
 from pytest import approx
 
-from daq_app.reports.document import Table
-from daq_app.reports.sources import open_sources
+from daq_app.analysis.blocks import Table
+from daq_app.reports.inputs import open_sources
 from sessions.records import Event
 from tests import support
 from tests.support import made

@@ -1,0 +1,66 @@
+"""What every experiment provides: a frozen dataclass whose fields are the keys of [experiment]."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any, ClassVar
+
+from annotated_types import Ge, Gt, Le, Unit
+
+from daq_app.analysis.pictures import Comparison, Picture, Published
+from daq_app.analysis.results import Result, Values
+
+NO_PRESSURE_DROP = "there is no pressure drop: check the tappings, and which way round they are"
+
+Length = Annotated[float, Unit("m"), Gt(0), Le(1000)]
+Area = Annotated[float, Unit("m^2"), Gt(0), Le(1000)]
+Conductivity = Annotated[float, Unit("W/m/K"), Gt(0)]
+Emissivity = Annotated[float, Gt(0), Le(1)]
+CorrelationFactor = Annotated[float, Ge(0.1), Le(10)]  # its accuracy carries the correlation's error into u
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment(ABC):
+    balance_advice: ClassVar[str] = ""  # what to look at when the balance stays open
+    published: ClassVar[Sequence[Published]] = ()
+    # What the technician sets, as it was measured. A valve can be turned without a word to the program.
+    operating_values: ClassVar[Sequence[str]] = ()
+    varied_keys: ClassVar[Sequence[str]] = ()  # those that a study varies on one apparatus
+    analysis_keys: ClassVar[Sequence[str]] = ("balance_limit",)  # those that say nothing of the apparatus
+    sheet_aliases: ClassVar[Mapping[str, str]] = {}  # the full name for each short heading
+    sheet_units: ClassVar[Mapping[str, str]] = {}  # of values that only a sheet of points gives
+
+    balance_limit: Annotated[float, Unit("%"), Gt(0), Le(100)] = 5.0
+
+    @abstractmethod
+    def required_channels(self) -> Mapping[str, str]:
+        """The unit of each, by name."""
+
+    def optional_channels(self) -> Mapping[str, str]:
+        return {}
+
+    @abstractmethod
+    def results(self, channels: Collection[str]) -> list[Result]:
+        """The results that a rig with these channels can give."""
+
+    def dimensions(self) -> dict[str, Any]:
+        """The apparatus as plain numbers, from which a simulated one is built."""
+        return asdict(self)
+
+    def comparisons(self, channels: Collection[str]) -> list[Comparison]:
+        """Each channel or result that has a theory beside it, for a rig with these channels."""
+        names = [result.name for result in self.results(channels)]
+        return [
+            Comparison(name, f"{name}_theory") for name in (*channels, *names) if f"{name}_theory" in names
+        ]
+
+    def pictures(self, values: Values) -> list[Picture]:
+        """Of one scan or point, the most telling first. A stored one will do: `Values((), numbers, {})`."""
+        return []
+
+    def picture(self, values: Values) -> Picture | None:
+        return next(iter(self.pictures(values)), None)
+
+    def study_pictures(self, points: Sequence[Values]) -> list[Picture]:
+        """Of several points together."""
+        return []

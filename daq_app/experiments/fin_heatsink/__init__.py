@@ -1,0 +1,1 @@
+"""The finned heat sink."""

@@ -1,0 +1,1 @@
+"""The solar panel on a façade."""

@@ -1,0 +1,1 @@
+"""The tube-in-tube exchanger."""
