@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def write_report(sources: Sequence[Path], out: Path, options: "ReadOptions | None" = None) -> None:
-    """Report on one run, or compare several runs and tables of points, as an HTML page or a PDF.
+    """Report on one run, or compare several runs and sheets of points, as an HTML page or a PDF.
 
     It takes some seconds and may be called on a thread. It raises `BadInputError` or `RunFileError`, with a
     text for the user, and then leaves no file.
