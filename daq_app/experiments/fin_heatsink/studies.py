@@ -136,7 +136,8 @@ def _shown(family: str, found: Sequence[_Gain], over: str) -> list[Finding]:
         for number, pair in enumerate(pairs):
             own = [gain for gain in found if gain.pair == pair and figure in gain.figures]
             x = [places.index(gain.where) + aside(number, len(pairs)) for gain in own]
-            marks.append(Points(pair.capitalize(), x, [gain.figures[figure] for gain in own], number))
+            if own:
+                marks.append(Points(pair.capitalize(), x, [gain.figures[figure] for gain in own], number))
         y_label = f"{_FIGURES[figure]}, over {over} (%)"
         panels.append(Panel(x_label, y_label, marks, categories=places if named else (), zero_line=True))
     rows = [

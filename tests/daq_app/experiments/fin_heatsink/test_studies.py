@@ -1,3 +1,4 @@
+from daq_app import words
 from tests.support.made import report, table
 
 
@@ -25,3 +26,10 @@ def test_fins_that_were_tested_one_at_a_time_are_compared():
     assert [row["h, over solid (%)"] for row in holes.rows()] == ["+10.0 ± 7.4"]
     assert "none is established" in holes.notices("info")
     assert "Copper against aluminium" in found.under("Not drawn").text
+
+
+def test_a_figure_that_only_one_pair_of_fins_has_is_plotted():
+    heading = "heater (V),fin1_h,fin2_h,fin3_h,fin4_h,fin1_q,fin2_q"
+    found = report(table("a.csv", heading, [[110, 6, 7, 7, 9, 24, 30]]))
+    rows = found.under("Perforated against solid fins").rows()
+    assert [row["Heat loss, over solid (%)"] for row in rows] == ["+25.0", words.MISSING]
