@@ -62,7 +62,7 @@ class Run:
 
     def __init__(self, rig: Rig, options: RunOptions) -> None:
         if options.simulate:
-            simulation.refuse_without_emulator(rig)
+            simulation.refuse_unless_simulable(rig)
         elif options.speed != 1 or options.faults:
             raise BadInputError(
                 "--speed and --fault apply only to a simulated rig. Add --sim, or leave them out."

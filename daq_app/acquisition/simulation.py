@@ -45,7 +45,7 @@ def simulated(
         bench.close()
 
 
-def refuse_without_emulator(rig: Rig) -> None:
+def refuse_unless_simulable(rig: Rig) -> None:
     if plant_of(rig.experiment_type) is None:
         raise BadInputError(
             f'{rig.source}: the experiment "{rig.experiment_type}" has no plant, '
@@ -60,7 +60,7 @@ def refuse_without_emulator(rig: Rig) -> None:
 
 
 def _build(rig: Rig, now: Callable[[], float], seed: int, faults: Sequence[Fault]) -> Bench:
-    refuse_without_emulator(rig)
+    refuse_unless_simulable(rig)
     plant = plant_of(rig.experiment_type)
     assert plant
     dimensions = rig.experiment.dimensions() if rig.experiment else {}

@@ -6,8 +6,8 @@ It is used on the loop's thread only, apart from `status`.
 from collections.abc import Callable, Mapping
 
 from daq_app import words
+from daq_app.control import ending, switching
 from daq_app.control import intent as intents
-from daq_app.control import switching
 from daq_app.control.guard import STALE_AFTER_S, Guard
 from daq_app.control.hazards import Hazard, Kind, hazards, keeping_the_run, left_to_fire, of_kind
 from daq_app.control.intent import HAND, PLAN, TECHNICIAN
@@ -18,15 +18,12 @@ from daq_app.control.news import News
 from daq_app.control.outputs import OutputState
 from daq_app.control.plan import Plan, PlanRunner
 from daq_app.control.state import Pace, State
-from daq_app.control.status import Status, doing
-from daq_app.control.way_back import in_words, way_back
+from daq_app.control.status import Status, status_of
+from daq_app.control.way_back import in_words
 from daq_app.rig.changes import read_change
 from daq_app.rig.model import Rig
 from daq_app.rig.steps import Change
 from sessions.records import Scan
-
-_QUIET_HOLD_S = 2.0
-_LAST_WRITE_S = 3.0  # after this, a heater that cannot be reached no longer keeps its pump and the run going
 
 
 class Controller:
@@ -83,7 +80,9 @@ class Controller:
     def emergency_stop(self) -> None:
         """Nothing runs on, as it may be the fan or the pump that is the danger."""
         self._trip(Hazard(Kind.TRIP, "emergency stop", "Emergency stop"))
-        self.cut_everything()
+        for output in self.outputs.values():
+            if not output.output.by_hand:
+                output.cut()
 
     def acknowledge(self) -> None:
         self._news.acknowledge_warnings()
@@ -180,11 +179,6 @@ class Controller:
         self.runner.interrupt()
         self.make_safe()
 
-    def cut_everything(self) -> None:
-        for output in self.outputs.values():
-            if not output.output.by_hand:
-                output.cut()
-
     def recall(self) -> None:
         """What was set by hand before the run was interrupted is taken to be so still."""
         for name, (_, text) in self.state.by_hand.items():
@@ -244,24 +238,8 @@ class Controller:
         return left_to_fire(self._rig, self.hazards)
 
     @property
-    def running_on(self) -> list[str]:
-        now = self.log.now
-        return [
-            name
-            for name in self._rig.coolers
-            if self.outputs[name].is_on
-            and switching.runs_on(self._rig, self.outputs[name], self.outputs, now)
-        ]
-
-    @property
     def waits_for_run_on(self) -> bool:
-        """Of a run that is ending."""
-        waited_s = self.log.now - self.state.since_s
-        return any(
-            waited_s < self.outputs[name].output.run_on_s + _LAST_WRITE_S
-            or not any(self.outputs[heater].may_be_on for heater in self._rig.coolers[name])
-            for name in self.running_on
-        )
+        return ending.waits_for_run_on(self._rig, self.state, self.outputs, self.log.now)
 
     @property
     def has_cooled(self) -> bool:
@@ -274,27 +252,8 @@ class Controller:
 
     def status(self) -> Status:
         """From any thread."""
-        state, found, runner = self.state, self.hazards, self.runner
-        asks_consent = state.pace is Pace.INTERRUPTED and not why_refused(state.mode, "continue")
-        # A link that is back in a moment should send nobody running to a switch.
-        just_held = state.mode is Mode.HOLDING and self.log.now - state.since_s < _QUIET_HOLD_S
-        unsafe = [] if just_held else of_kind(found, Kind.UNSAFE)
-        return Status(
-            mode=state.mode,
-            trip=state.trip,
-            notice=self._notice(state, found),
-            alarms=[*(one.text for one in unsafe), *self._news.warnings],
-            question=self._consent_question() if asks_consent else runner.question,
-            asks_consent=asks_consent,
-            plan=runner.progress(),
-            plan_share=runner.share_done,
-            plan_running=state.plan is not None,
-            paused=state.pace is not Pace.GOING,
-            outputs={name: doing(output, state.mode) for name, output in self.outputs.items()},
-            levels={
-                name: output.commanded if output.output.by_hand else output.read_back
-                for name, output in self.outputs.items()
-            },
+        return status_of(
+            self._rig, self.state, self.outputs, self.hazards, self.runner, self._news.warnings, self.log.now
         )
 
     @property
@@ -306,34 +265,12 @@ class Controller:
         return hazards(self._rig, self.state, self.guard.hazards(now), self.outputs, now)
 
     def _way_back(self) -> str:
-        state = self.state
-        return in_words(state, way_back(self._rig, state, self.runner.plan.steps))
-
-    def _consent_question(self) -> str:
-        still_on = "".join(
-            f"{name} is set by hand, and may still be at {words.setting(one.commanded, one.output.unit)}. "
-            for name, one in self.outputs.items()
-            if one.output.by_hand and one.is_on
-        )
-        return f"The run was interrupted. {still_on}Continuing will {self._way_back()}. Check the rig first."
-
-    def _notice(self, state: State, found: list[Hazard]) -> str | None:
-        if state.mode is Mode.HOLDING and (doubts := of_kind(found, Kind.DOUBT)):
-            limit = words.duration(self._rig.ride_through_s)
-            return f"HOLDING, with the heat cut: {doubts[0].text}. If that clears within {limit}, the run goes on."
-        if state.mode is Mode.ENDING and (names := self.running_on):
-            return (
-                f"The heat is off. The run ends once {words.listing(names)} has run on, or when you stop it."
-            )
-        return None
+        return in_words(self._rig, self.state, self.runner.plan.steps)
 
     def _is_wound_up(self) -> bool:
         if self.waits_for_run_on:
             return False
-        if self.answers_itself:
-            return True
-        unwatched = [one for one in self.outputs.values() if not one.output.terminal.watchdog]
-        return not (self._kept_by() or any(one.in_doubt for one in unwatched))
+        return self.answers_itself or ending.can_be_left(self.outputs, self._kept_by())
 
     def _kept_by(self) -> list[str]:
         return (
@@ -361,6 +298,7 @@ class Controller:
     def _trip(self, hazard: Hazard) -> None:
         if isinstance(hazard.cause, OutputState):
             hazard.cause.fault = None
+            hazard.cause.cut()  # a pump that has been stopped is not started again to run on
         if self._news.note_trip(hazard):
             self.log.add("trip", f"TRIPPED: {hazard.text}", {"point": None})
             self.runner.interrupt()

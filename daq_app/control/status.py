@@ -4,8 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from daq_app import words
-from daq_app.control.modes import Mode
+from daq_app.control.ending import running_on
+from daq_app.control.hazards import Hazard, Kind, of_kind
+from daq_app.control.modes import Mode, why_refused
 from daq_app.control.outputs import OutputState
+from daq_app.control.plan import PlanRunner
+from daq_app.control.state import Pace, State
+from daq_app.control.switching import Outputs
+from daq_app.control.way_back import in_words
+from daq_app.rig.model import Rig
+from daq_app.rig.steps import Step
+
+_QUIET_HOLD_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -24,7 +34,60 @@ class Status:
     levels: Mapping[str, float] = field(default_factory=dict)  # each one's latest read-back
 
 
-def doing(state: OutputState, mode: Mode) -> str:
+def status_of(
+    rig: Rig,
+    state: State,
+    outputs: Outputs,
+    found: Sequence[Hazard],
+    runner: PlanRunner,
+    warnings: Sequence[str],
+    now: float,
+) -> Status:
+    asks_consent = state.pace is Pace.INTERRUPTED and not why_refused(state.mode, "continue")
+    # A link that is back in a moment should send nobody running to a switch.
+    just_held = state.mode is Mode.HOLDING and now - state.since_s < _QUIET_HOLD_S
+    unsafe = [] if just_held else of_kind(found, Kind.UNSAFE)
+    return Status(
+        mode=state.mode,
+        trip=state.trip,
+        notice=_notice(rig, state, outputs, found, now),
+        alarms=[*(one.text for one in unsafe), *warnings],
+        question=_consent_question(rig, state, outputs, runner.plan.steps)
+        if asks_consent
+        else runner.question,
+        asks_consent=asks_consent,
+        plan=runner.progress(),
+        plan_share=runner.share_done,
+        plan_running=state.plan is not None,
+        paused=state.pace is not Pace.GOING,
+        outputs={name: _doing(output, state.mode) for name, output in outputs.items()},
+        levels={
+            name: one.commanded if one.output.by_hand else one.read_back for name, one in outputs.items()
+        },
+    )
+
+
+def _consent_question(rig: Rig, state: State, outputs: Outputs, steps: Sequence[Step]) -> str:
+    still_on = "".join(
+        f"{name} is set by hand, and may still be at {words.setting(one.commanded, one.output.unit)}. "
+        for name, one in outputs.items()
+        if one.output.by_hand and one.is_on
+    )
+    return f"The run was interrupted. {still_on}Continuing will {in_words(rig, state, steps)}. Check the rig first."
+
+
+def _notice(rig: Rig, state: State, outputs: Outputs, found: Sequence[Hazard], now: float) -> str | None:
+    if state.mode is Mode.HOLDING and (doubts := of_kind(found, Kind.DOUBT)):
+        limit = words.duration(rig.ride_through_s)
+        return (
+            f"HOLDING, with the heat cut: {doubts[0].text}. If that clears within {limit}, the run goes on."
+        )
+    if state.mode is Mode.ENDING and (names := running_on(rig, outputs, now)):
+        return f"The heat is off. The run ends once {words.listing(names)} has run on, or when you stop it."
+    return None
+
+
+def _doing(state: OutputState, mode: Mode) -> str:
     output, pid = state.output, state.pid
     if state.failure:
         return "not answering"

@@ -38,8 +38,9 @@ def is_as_set(state: State, change: Change) -> bool:
     return change.kind == "by hand" and bool(state.by_hand.get(change.name, (None,))[0] == change.value)
 
 
-def in_words(state: State, way: Sequence[Detour]) -> str:
-    """What it will switch on, to finish a sentence."""
+def in_words(rig: Rig, state: State, steps: Sequence[Step]) -> str:
+    """What the way back will switch on, to finish a sentence."""
+    way = way_back(rig, state, steps)
     changes = {setting.output: setting.change for setting in state.intent}
     last = max((place for place, step in enumerate(way) if isinstance(step, PutBack)), default=-1)
     parts = []

@@ -19,7 +19,7 @@ from daq_app.rig.keys import Key, bare, keys_at
 from daq_app.rig.load import parse_rig
 from daq_app.rig.model import Rig
 from daq_app.rig.problems import Place
-from daq_app.rig.sections import unit_of
+from daq_app.rig.sections import Names, unit_of
 
 _SPAN = re.compile(r"\{(\d{1,3})-(\d{1,3})\}")
 _SECTIONS = ("devices", "channels", "outputs", "settings", "plans")
@@ -249,6 +249,8 @@ def to_text(value: Any) -> str:
 
 def from_text(hint: Any, text: str) -> Any:
     text, plain = text.strip(), bare(hint)
+    if plain == Names and "," not in text:
+        return text
     if get_origin(plain) is tuple:
         inner = get_args(plain)[0]
         return [

@@ -126,3 +126,10 @@ def test_mistakes_in_the_rig_file(text, message):
 def test_a_plan_that_would_heat_without_the_pump_is_refused_before_it_starts(rig):
     with pytest.raises(BadInputError, match="step 2 of the plan switches heater on, but that needs pump"):
         record(rig + plan('{wait = "1 h"}, {set = "heater", to = "2 V"}'), plan="p")
+
+
+def test_a_pump_whose_supply_shuts_itself_off_is_not_started_again_to_run_on():
+    pump = '[outputs.pump]\noutput = "psu.voltage"\nrange = ["0 V", "12 V"]\nsafe = "0 V"\nrun_on = "20 s"\n'
+    rig = RIG.replace(PUMP, pump) + '[devices.psu]\ndriver = "scpi-dc"\n'
+    recorded = record(rig, sets=["heater=2 V", "pump=12 V"], faults=["psu reboot 0 s at 5 s"], seconds=20)
+    assert {(recorded.level(t), recorded.level(t, "psu.set_voltage")) for t in range(6, 20)} == {(0, 0)}

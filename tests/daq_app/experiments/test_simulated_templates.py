@@ -44,7 +44,7 @@ def test_a_foam_core_can_be_put_in_during_a_run():
 
 
 def test_the_coils_heaters_trip_in_still_air():
-    recorded = record(COIL, sets=["heaters=on"], seconds=30)
+    recorded = record(COIL, sets=["fan=0.1 m/s", "heaters=on"], seconds=30)
     assert "velocity below 0.2 m/s" in recorded.events("trip")[0].text
     assert recorded.level(terminal="daq.DIO2") == 0
 
