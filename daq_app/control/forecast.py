@@ -111,7 +111,7 @@ class Forecast:
         elif self.expected - now.temperature < trace.blur:
             self._fell_too_fast = False
         self._note_checkpoint(trace.blur)
-        return not trace.repeats and self._weigh(trace, held)
+        return not trace.repeats and self._weigh(trace, heat_s / seconds if seconds else 0.0, held)
 
     @property
     def _rise(self) -> float:
@@ -135,7 +135,7 @@ class Forecast:
             if announced.checkpoints >= _TO_MEASURE and now.time_s - announced.time_s >= 5 * delay_s:
                 self._announced = None
 
-    def _weigh(self, trace: Trace, held: bool) -> bool:
+    def _weigh(self, trace: Trace, share_now: float, held: bool) -> bool:
         """Learn from a reading that has changed, if the load could really have done that."""
         now, room, blur = self._now, self.response.room, trace.blur
         start = self._start_of_evidence(blur)
@@ -155,7 +155,9 @@ class Forecast:
         to_regain = _CLIMBED_BACK * (min(self._believed.temperature, self.expected) - room)
         climbs = risen and self._rise >= to_regain and not self.has_lost_its_rise
         # A rise may be over before it has shown the loss, so it may level off, if the power does not go up.
-        levels_off = not (self._loss_was_shown or fallen) and share <= 1.2 * self._rose_at_share
+        levels_off = (
+            not (self._loss_was_shown or fallen) and max(share, share_now) <= 1.2 * self._rose_at_share
+        )
         # A PID that is doing its job hides a draught, or a room that cools.
         makes_up = held and loss is not None and loss <= _HIDDEN_SHARE * self._most_loss
         possible = not self._fell_too_fast and (loss is None or loss <= self._loss_allowed)
@@ -172,8 +174,7 @@ class Forecast:
             self._latest_loss = max(self._latest_loss, self._loss_as_it_slows())
             self._most_loss = max(self._most_loss, self._loss_limit(0.0))
             self._loss_was_shown = self._has_shown_loss(blur)
-            last = self._checkpoints[max(len(self._checkpoints) - 2, 0)]
-            self._rose_at_share = max(share, (now.heat_s - last.heat_s) / max(now.time_s - last.time_s, 1e-9))
+            self._rose_at_share = max(share, share_now)
         self.response = self.response._replace(loss=self._latest_loss)
         self._anchor()
         return climbs
