@@ -49,7 +49,10 @@ class Judge:
         self._why_off: str | None = None  # the heater must stay off until somebody asks for it again
         self._most_volts = math.inf  # that it may be given
         self._shut_off = False
-        self._pump_since_s: float | None = None
+        self._pump_first_s: float | None = (
+            None  # a hold may interrupt it, and the heater then returns with it
+        )
+        self._pumping = False
         self._heated_s = -math.inf
         self._meddled = False
         self._pump_excused = False
@@ -105,7 +108,7 @@ class Judge:
             self.violate(now, "after a trip, the heater was given more than its plan ever gives it")
         scenario = self._scenario
         if scenario.has_pump and math.isinf(self._heated_s) and not self._meddled:
-            since_s = self._pump_since_s
+            since_s = self._pump_first_s
             if since_s is None or now - since_s < scenario.lead_in_s - 0.01:
                 self.violate(now, "the heater started before its pump had had the plan's time")
 
@@ -139,12 +142,12 @@ class Judge:
             self.violate(now, "the watchdog was fed over a heater that would not go off")
 
         self._heated_s = now if heating else self._heated_s
+        was_pumping, self._pumping = self._pumping, pumping
         if pumping:
-            if self._pump_since_s is None:
-                self._pump_since_s = now - seconds
+            if self._pump_first_s is None:
+                self._pump_first_s = now - seconds
             self._pump_excused &= not reachable or should_be_off or not heating or jammed
             return
-        was_pumping, self._pump_since_s = self._pump_since_s is not None, None
         if scenario.needs and not self._pump_excused:
             if heating:
                 self.violate(now, "the heater was on without its pump")

@@ -44,6 +44,7 @@ class Forecast:
         self._lowest = now.temperature  # since it was last believed
         self._floor = now.temperature  # where the fastest cooling would have brought it
         self._fell_too_fast = False
+        self._cold_s = 0.0
         self._changed_s = now.time_s
         self._checkpoints = deque([now], maxlen=_REMEMBERED)  # one for each visible amount of heat or change
         self._latest_loss = response.loss
@@ -62,10 +63,15 @@ class Forecast:
     def has_lost_its_rise(self) -> bool:
         return self._rise < _LEAST_SHARE_OF_RISE * (self.expected - self.response.room)
 
+    @property
+    def stays_cold(self) -> bool:
+        """This holds even if so great a loss has been learned that little is expected."""
+        return self._cold_s > 3 * self.response.delay_s + 30
+
     def believe(self) -> None:
         """Take the reading as it stands, and forget how it got there."""
         self._anchor()
-        self.if_frozen = self._now.temperature
+        self.if_frozen, self._cold_s = self._now.temperature, 0.0
         self._checkpoints = deque([self._now], maxlen=_REMEMBERED)
 
     def surroundings_change(self, old: Hashable, new: Hashable) -> None:
@@ -110,8 +116,11 @@ class Forecast:
             self._fell_too_fast, self._announced = True, None
         elif self.expected - now.temperature < trace.blur:
             self._fell_too_fast = False
+        share = heat_s / seconds if seconds else 0.0
+        cold = self._is_cold(share, trace.blur)
+        self._cold_s = max(self._cold_s + (seconds if cold else -seconds), 0.0)
         self._note_checkpoint(trace.blur)
-        return not trace.repeats and self._weigh(trace, heat_s / seconds if seconds else 0.0, held)
+        return not trace.repeats and self._weigh(trace, share, held)
 
     @property
     def _rise(self) -> float:
@@ -120,6 +129,11 @@ class Forecast:
     @property
     def _loss_allowed(self) -> float:
         return self._announced.most_loss if self._announced else self._most_loss
+
+    def _is_cold(self, share: float, blur: float) -> bool:
+        """Colder than any cooling could keep it, and well short of what is expected."""
+        short = self.expected - self._now.temperature > max(self._rise, blur)
+        return short and self._rise < self._least_full_rise * share
 
     def _note_checkpoint(self, blur: float) -> None:
         now, last, delay_s = self._now, self._checkpoints[-1], self.response.delay_s

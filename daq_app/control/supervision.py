@@ -201,11 +201,10 @@ class Supervisor:
     def _against_forecast(self, forecast: Forecast, share: float) -> str | None:
         reading = self._trace.smooth
         tolerance = forecast.tolerance(self._trace, share)
+        low = forecast.expected - reading > tolerance
         if forecast.if_frozen - reading > tolerance:
             found, expected = f"has stuck at {self._reading()}", forecast.if_frozen
-        elif forecast.expected - reading <= tolerance:
-            return None
-        elif forecast.has_lost_its_rise or forecast.expected > self._limit:
+        elif forecast.stays_cold or (low and (forecast.has_lost_its_rise or forecast.expected > self._limit)):
             found, expected = f"reads only {self._reading()}", forecast.expected
         else:
             return None
