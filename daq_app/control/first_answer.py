@@ -80,7 +80,8 @@ class FirstAnswer:
             quick = self._highest_s - self._heated_s <= self._heating.within_s
             least_full_rise = (2 if quick else 8) * self._heating.least_rise
             unseen = 1.5 * max(trace.step, blur, _LEAST_SEEN_K)
-            well_cooled = min((rise + unseen) / least_full_rise, self._raised_by * (1 + unseen / rise))
+            most_rise = rise + blur + 1.5 * max(trace.step, _LEAST_SEEN_K)
+            well_cooled = min(most_rise / least_full_rise, self._raised_by * (1 + unseen / rise))
         has_cooled_to_it = (
             self._start.value - self._recent > 2 * trace.blur and self._recent > _SURELY_WARM_DEGC
         )
