@@ -51,7 +51,7 @@ class Forecast:
         self._most_loss = self._loss_limit(1 / max(self._rise, least_full_rise))
         self._losses: dict[Hashable, tuple[float, float]] = {}  # the latest and the most, by surroundings
         self._announced: _Announcement | None = None
-        self._rose_at_share = share
+        self._share = self._rose_at_share = share  # now, and when it last rose
         self._warming_since_s = warming_since_s
         self._loss_was_shown = self._has_shown_loss(blur)
 
@@ -92,9 +92,8 @@ class Forecast:
         if not (self._fell_too_fast or far_behind):
             twice_full_power = 2 * self.response.rate / max(self._rise, _LEAST_GAP_K)
             most = max(_ANNOUNCED_GROWTH * self._most_loss, twice_full_power)
-            self._announced = _Announcement(
-                self._now.time_s, self._announced.most_loss if self._announced else most
-            )
+            most = self._announced.most_loss if self._announced else most
+            self._announced = _Announcement(self._now.time_s, most, 1.5 * self._share + 0.15)
 
     def take(self, now: Sample, trace: Trace, held: bool) -> bool:
         """Returns whether the reading has risen, as a live one would. `held` is whether it is at a set point."""
@@ -116,11 +115,11 @@ class Forecast:
             self._fell_too_fast, self._announced = True, None
         elif self.expected - now.temperature < trace.blur:
             self._fell_too_fast = False
-        share = heat_s / seconds if seconds else 0.0
+        share = self._share = heat_s / seconds if seconds else 0.0
         cold = self._is_cold(share, trace.blur)
         self._cold_s = max(self._cold_s + (seconds if cold else -seconds), 0.0)
         self._note_checkpoint(trace.blur)
-        return not trace.repeats and self._weigh(trace, share, held)
+        return not trace.repeats and self._weigh(trace, held)
 
     @property
     def _rise(self) -> float:
@@ -149,7 +148,7 @@ class Forecast:
             if announced.checkpoints >= _TO_MEASURE and now.time_s - announced.time_s >= 5 * delay_s:
                 self._announced = None
 
-    def _weigh(self, trace: Trace, share_now: float, held: bool) -> bool:
+    def _weigh(self, trace: Trace, held: bool) -> bool:
         """Learn from a reading that has changed, if the load could really have done that."""
         now, room, blur = self._now, self.response.room, trace.blur
         start = self._start_of_evidence(blur)
@@ -170,14 +169,19 @@ class Forecast:
         climbs = risen and self._rise >= to_regain and not self.has_lost_its_rise
         # A rise may be over before it has shown the loss, so it may level off, if the power does not go up.
         levels_off = (
-            not (self._loss_was_shown or fallen) and max(share, share_now) <= 1.2 * self._rose_at_share
+            not (self._loss_was_shown or fallen) and max(share, self._share) <= 1.2 * self._rose_at_share
         )
         # A PID that is doing its job hides a draught, or a room that cools.
         makes_up = held and loss is not None and loss <= _HIDDEN_SHARE * self._most_loss
+        # A fan explains a fall, and what a PID then does. It does not explain why later power has no effect.
+        announced = self._announced
+        if announced and fallen:
+            announced.most_share = 1.0
+        explained = announced is not None and (held or self._share <= announced.most_share)
         possible = not self._fell_too_fast and (loss is None or loss <= self._loss_allowed)
         if not (
             climbs
-            or (possible and (fallen or self._announced or makes_up))
+            or (possible and (fallen or explained or makes_up))
             or (levels_off and not self._fell_too_fast)
         ):
             return False
@@ -188,7 +192,7 @@ class Forecast:
             self._latest_loss = max(self._latest_loss, self._loss_as_it_slows())
             self._most_loss = max(self._most_loss, self._loss_limit(0.0))
             self._loss_was_shown = self._has_shown_loss(blur)
-            self._rose_at_share = max(share, share_now)
+            self._rose_at_share = max(share, self._share)
         self.response = self.response._replace(loss=self._latest_loss)
         self._anchor()
         return climbs
@@ -247,4 +251,5 @@ class _Announcement:
 
     time_s: float
     most_loss: float
+    most_share: float  # of full power, that it excuses a flat reading for
     checkpoints: int = 0
