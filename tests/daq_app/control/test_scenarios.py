@@ -9,7 +9,11 @@ from benchmarks.safety.world import try_seed
 FIRST_SEEDS = dict(zip(OLD_FAULTS, [16, 26, 24, 34, 9, 5, 99, 64, 10, 0, 0], strict=True))
 
 
-@pytest.mark.parametrize("seed", range(60))
+# In each of these a dead sensor comes close to passing for a fan, a well-cooled load or a poor fit.
+HARD_SEEDS = [133, 386, 433, 511, 1891, 2713, 3098, 4658, 9181]
+
+
+@pytest.mark.parametrize("seed", [*range(60), *HARD_SEEDS])
 def test_a_scenario(seed):
     verdict = try_seed(seed)
     assert verdict.violations == []
