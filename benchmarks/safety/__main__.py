@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks.common import Score
 from benchmarks.safety.old_faults import OLD_FAULTS, first_to_show
+from benchmarks.safety.scenario import draw
 from benchmarks.safety.world import try_seed
 
 _SEEDS_FOR_AN_OLD_FAULT = 2000
@@ -36,6 +37,10 @@ def main() -> int:
             print(f"The most of the margin that was used: {max(one.margin_used for one in verdicts):.0%}")
             score.add("Scenarios with a violation", str(violations), violations == 0, "none")
             score.add("Healthy rigs that finish", f"{sum(healthy)} of {len(healthy)}", share >= 0.99, "99 %")
+            usual = [
+                one.finished for one in verdicts if one.kind == "healthy" and not draw(one.seed).rises_little
+            ]
+            score.add("Those that full power lifts by 8 K or more", f"{sum(usual)} of {len(usual)}")
         for name, seed in zip(OLD_FAULTS, pool.map(_seed_that_shows, OLD_FAULTS), strict=True):
             score.add(
                 f"Put in: {name}", "missed" if seed is None else f"seed {seed}", seed is not None, "found"

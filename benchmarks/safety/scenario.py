@@ -62,6 +62,13 @@ class Scenario:
     happenings: list[Happening] = field(default_factory=list)
 
     @property
+    def rises_little(self) -> bool:
+        """Full power, with any fan of its plan, lifts it by so little that the manual may ask for a key."""
+        load = self.load
+        cooling = load.fan_factor if any('"fan"' in step for step in self.steps) else 1
+        return bool(load.full_rise / cooling ** (1 / (1 + load.curvature)) < 8)
+
+    @property
     def rig_text(self) -> str:
         load = self.load
         horizon_s = max(2 * load.delay_s + 4, min(load.full_rise / load.rate / 8, 200))
