@@ -18,6 +18,8 @@ settings.register_profile(
 settings.load_profile("quick")
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+if sys.platform == "win32":  # with no screen, Qt does not ask Windows for its fonts
+    os.environ.setdefault("QT_QPA_FONTDIR", os.path.expandvars(r"%SystemRoot%\Fonts"))
 try:
     import PySide6.QtWidgets  # noqa: F401
 except ImportError as error:
