@@ -1,3 +1,3 @@
-from daq_app.cli import main
+from daq_app.entry import main
 
 main()

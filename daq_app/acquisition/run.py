@@ -35,6 +35,7 @@ from daq_app.calibrations import in_use
 from daq_app.control.controller import Controller
 from daq_app.control.hurry import hurrier, reach
 from daq_app.control.status import Status
+from daq_app.error_log import unexpected
 from daq_app.errors import BadInputError, FailureError
 from daq_app.pipeline.pipeline import Pipeline, Update, columns_of
 from daq_app.recent import remember
@@ -215,11 +216,7 @@ class Run:
             first_scan = self._resumption.scans if self._resumption else 0
             ending = Loop(parts, self.options.limits, first_scan).run()
         except Exception as error:  # whatever went wrong, the scans so far must be sealed
-            problems.append(
-                str(error)
-                if isinstance(error, FailureError)
-                else f"thermorig failed unexpectedly ({error!r})."
-            )
+            problems.append(str(error) if isinstance(error, FailureError) else unexpected(error))
         finally:
             states = safety.make_safe(rig, self._links)
 

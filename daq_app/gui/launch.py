@@ -7,7 +7,9 @@ from collections.abc import Callable
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
+from daq_app import crashes, error_log
 from daq_app.acquisition.run import Outcome
+from daq_app.gui.error_notice import ErrorNotice
 from daq_app.gui.window import MainWindow
 from daq_app.stop_signals import stop_on_signals
 
@@ -23,6 +25,9 @@ def open_window(first: Callable[[MainWindow], None]) -> Outcome | None:
     window = MainWindow()
     window.show()
     app.processEvents()
+    crashes.window_has_opened()
+    if log := error_log.current():
+        ErrorNotice(window, log)
     asked_to_end = threading.Event()
 
     def stop() -> None:
@@ -44,4 +49,5 @@ def open_window(first: Callable[[MainWindow], None]) -> Outcome | None:
         finally:
             window.page.stop_and_wait()
             window.away.close()
+            window.hide()  # after an error it would stay, frozen, behind the message
     return window.outcome

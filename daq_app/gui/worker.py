@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal
 
+from daq_app.error_log import unexpected
 from daq_app.errors import BadInputError, FailureError
 from sessions.records import RunFileError
 
@@ -24,9 +25,7 @@ class _Thread(QThread):
         try:
             self.result = self.work(self.told.emit)
         except Exception as error:  # the window must always learn that it is over, and why
-            self.problem = (
-                str(error) if isinstance(error, EXPECTED) else f"thermorig failed unexpectedly ({error!r})."
-            )
+            self.problem = str(error) if isinstance(error, EXPECTED) else unexpected(error)
 
 
 class Job(QObject):

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from daq_app import error_log
 from daq_app.acquisition.recorder import Listener
 from daq_app.acquisition.run import Outcome, Run
 from daq_app.errors import BadInputError, FailureError
@@ -112,7 +113,7 @@ class Outlets:
             outcome = (execute or run.execute)(stored, before_disk)
         except BaseException as error:
             expected = isinstance(error, BadInputError | FailureError | RunFileError)
-            watch.finish(None, str(error) if expected else f"thermorig failed unexpectedly ({error!r}).")
+            watch.finish(None, str(error) if expected else error_log.unexpected(error))
             raise
         else:
             watch.finish(outcome)
@@ -174,6 +175,7 @@ class Outlets:
         try:
             action(*given)
         except Exception as error:
+            error_log.note(error, secret=True)
             self._mishap = (
                 f"The shared page, messages or MQTT may have missed something ({type(error).__name__}). "
                 "The run itself goes on."

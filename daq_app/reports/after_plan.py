@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from daq_app.error_log import unexpected
 from daq_app.errors import BadInputError
 from daq_app.reports import write_report
 from daq_app.reports.request import Request, beside
@@ -36,7 +37,7 @@ def write_wanted(wanted: WriteReport, run: Path) -> Told:
         out = beside(run, f".{wanted.kind}")
         write_report([run], out, request=Request(appendix=wanted.appendix))
     except Exception as error:  # the run's own ending is what counts
-        why = str(error) if isinstance(error, BadInputError | RunFileError) else f"{error!r}."
+        why = str(error) if isinstance(error, BadInputError | RunFileError) else unexpected(error)
         again = f'thermorig report "{run}" --out FILE.{wanted.kind}'
         return Told(
             f"The run is saved, but its report could not be written: {why} To try again: {again}", None

@@ -99,8 +99,7 @@ class Away(QObject):
         if self.dialog:
             self.dialog.finish()
         for text in self.outlets.close():
-            if sys.stderr:  # there is none under pythonw
-                print(text, file=sys.stderr)
+            print(text, file=sys.stderr)
 
     def _look(self) -> None:
         if (state := self.state()) != self._shown:

@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
+from daq_app.error_log import unexpected
 from daq_app.errors import BadInputError
 from daq_app.gui import style
 from daq_app.gui.remote.away import Away
@@ -87,7 +88,7 @@ class Trial(QPushButton):
             except BadInputError as error:
                 verdicts.append((str(error), "bad"))
             except Exception as error:
-                verdicts.append((f"thermorig failed unexpectedly ({type(error).__name__}).", "bad"))
+                verdicts.append((unexpected(error, secret=True), "bad"))
 
         self.setEnabled(False)
         style.set_badge(self.verdict, "Trying…", "waiting")

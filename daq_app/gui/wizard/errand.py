@@ -7,6 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from daq_app.error_log import unexpected
 from daq_app.gui.worker import EXPECTED
 
 Work = Callable[[Callable[[Any], None]], Any]
@@ -76,5 +77,4 @@ def _do(
         if not left.is_set():
             news.put((work(lambda progress: news.put((progress,))), None))
     except Exception as error:  # the window must always learn that it is over, and why
-        expected = isinstance(error, EXPECTED)
-        news.put((None, str(error) if expected else f"thermorig failed unexpectedly ({error!r})."))
+        news.put((None, str(error) if isinstance(error, EXPECTED) else unexpected(error)))

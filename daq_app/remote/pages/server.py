@@ -16,6 +16,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.types import Receive, Scope, Send
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
+from daq_app import error_log
 from daq_app.errors import BadInputError
 from daq_app.remote.addresses import Listen
 from daq_app.remote.discretion import hush
@@ -100,6 +101,7 @@ class Server:
         try:
             reply = self._routes[path]()
         except Exception as error:
+            error_log.note(error)  # a viewer is not told where
             return PlainTextResponse(f"thermorig failed unexpectedly ({type(error).__name__}).\n", 500)
         return Response(reply.content, 200, {"Content-Security-Policy": reply.policy}, reply.media_type)
 
