@@ -4,7 +4,6 @@ Each command imports what it needs when it is called, so that --help is quick.
 """
 
 import gc
-import io
 import os
 import sys
 from pathlib import Path
@@ -12,6 +11,8 @@ from typing import Annotated
 
 import typer
 
+from daq_app.cli.arguments import expanded
+from daq_app.cli.streams import prepare_streams
 from daq_app.errors import BadInputError, FailureError
 
 DONE, FAILED, BAD_INPUT, TRIPPED = 0, 1, 2, 3
@@ -59,11 +60,9 @@ def collect_garbage_less_often() -> None:
 
 def main() -> None:
     collect_garbage_less_often()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a code page without "°" must not end a run
+    prepare_streams()
     try:
-        app(prog_name="thermorig")
+        app(expanded(sys.argv[1:]) if sys.platform == "win32" else None, prog_name="thermorig")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again on exit
         sys.exit(FAILED)

@@ -37,13 +37,7 @@ def record_in_terminal(run: Run, as_json: bool, outlets: Outlets) -> Outcome:
         try:
             outcome = _follow(run, as_json, outlets)
             with _even_on_a_full_disk():
-                if outcome.problem:
-                    complain(outcome.problem)
-                if outcome.path.exists():
-                    say(
-                        f'Saved to {outcome.path}\nTo look at it again: thermorig show "{outcome.path}"',
-                        stderr=as_json,
-                    )
+                _tell(outcome, stderr=as_json)
         finally:
             stops.clear()
             _send_the_rest(outlets, lambda: bool(stops))
@@ -66,11 +60,22 @@ def _follow(run: Run, as_json: bool, outlets: Outlets) -> Outcome:
                         display.take_line(lines.get())
                     display.redraw()
                     display.mention(outlets.troubles())
-        finally:  # even if the terminal has gone, the run must end in good order
+        except BaseException:  # even if the terminal has gone, the run must end in good order
             run.stop()
+            with suppress(Exception):  # a heater may be left on, and standard error may still be read
+                _tell(recording.result(), stderr=True)
+            raise
+        finally:
             with _even_on_a_full_disk():
                 display.close()
         return recording.result()
+
+
+def _tell(outcome: Outcome, *, stderr: bool) -> None:
+    if outcome.problem:
+        complain(outcome.problem)
+    if outcome.path.exists():
+        say(f'Saved to {outcome.path}\nTo look at it again: thermorig show "{outcome.path}"', stderr=stderr)
 
 
 def _send_the_rest(outlets: Outlets, give_up: Callable[[], bool]) -> None:
