@@ -11,8 +11,11 @@ _SUSPENDING = ("SIGTSTP", "SIGTTIN", "SIGTTOU")
 
 
 @contextmanager
-def stop_on_signals(stop: Callable[[], None]) -> Iterator[None]:
-    """Call `stop` on Ctrl-C, a kill, a hang-up, or the closing of a Windows console."""
+def stop_on_signals(stop: Callable[[], None], *, interrupts: bool = False) -> Iterator[None]:
+    """Call `stop` on Ctrl-C, a kill, a hang-up, the closing of a Windows console, or a shutdown.
+
+    That may be on any thread. If `stop` raises, say that it `interrupts`: Ctrl-C then calls it on the main one.
+    """
     with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             for number in (getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)):
@@ -23,32 +26,7 @@ def stop_on_signals(stop: Callable[[], None]) -> Iterator[None]:
             for number in (getattr(signal, name) for name in _SUSPENDING if hasattr(signal, name)):
                 stack.callback(signal.signal, number, signal.signal(number, signal.SIG_IGN))
         if sys.platform == "win32":
-            stack.enter_context(_on_console_close(stop))
+            from daq_app.windows_stops import stop_when_windows_asks
+
+            stack.enter_context(stop_when_windows_asks(stop, interrupts=interrupts))
         yield
-
-
-if sys.platform == "win32":
-    import ctypes
-
-    _CLOSE_LOGOFF_SHUTDOWN = (2, 5, 6)
-    _WINDOWS_WAITS_S = 4.8
-
-    @contextmanager
-    def _on_console_close(stop: Callable[[], None]) -> Iterator[None]:
-        finished = threading.Event()
-
-        def handle(event: int) -> bool:
-            if event not in _CLOSE_LOGOFF_SHUTDOWN:
-                return False
-            stop()
-            stop()  # there is no time for a fan to run on
-            finished.wait(_WINDOWS_WAITS_S)  # the process is ended as soon as this returns
-            return True
-
-        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(handle)
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
-        try:
-            yield
-        finally:
-            finished.set()
-            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)

@@ -116,10 +116,10 @@ def _trials(
         def stop() -> None:
             if threading.current_thread() is threading.main_thread():
                 raise KeyboardInterrupt
-            trials.make_safe()  # the console is being closed
+            trials.make_safe()  # Windows is about to end the process
 
         try:
-            with stop_on_signals(stop):
+            with stop_on_signals(stop, interrupts=True):
                 yield trials
         finally:  # a device that was restarted may have come on by itself
             with stop_on_signals(lambda: None):

@@ -1,5 +1,4 @@
 import json
-import signal
 import socket
 import sys
 from pathlib import Path
@@ -9,8 +8,7 @@ import pytest
 from daq_app.gui.availability import explain
 from sessions.store import read_run
 from tests.support import BENCH, start_command
-
-posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+from tests.support.stopping import WAYS, ask_to_end
 
 
 def test_new_then_check(thermorig):
@@ -89,12 +87,11 @@ def started_run():
     return process, [process.stdout.readline() for _ in range(5)]
 
 
-@posix_only
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-def test_a_signal_seals_the_run(name):
+@pytest.mark.parametrize("way", WAYS[:2])
+def test_a_signal_seals_the_run(way):
     process, lines = started_run()
     with process:
-        process.send_signal(getattr(signal, name))
+        ask_to_end(process, way)
         lines += process.stdout.readlines()
     run = read_run(Path("run.h5"))
     assert (process.returncode, run.sealed, run.ended, run.scan_count) == (0, True, "stopped", len(lines))

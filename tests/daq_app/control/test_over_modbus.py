@@ -1,19 +1,16 @@
 """The command in real time, with a heater behind a Modbus TCP server that is written here from the standard."""
 
 import json
-import signal
 import socket
 import socketserver
 import struct
-import sys
 import threading
 import time
 from contextlib import suppress
 from pathlib import Path
 
-import pytest
-
 from tests.support import start_command, wait_until
+from tests.support.stopping import ask_to_end, python_of
 
 RIG = """
 interval = "0.5 s"
@@ -59,7 +56,6 @@ class Box(socketserver.ThreadingTCPServer):
             client.shutdown(socket.SHUT_RDWR)
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 def test_a_drop_a_silence_and_a_stall_are_ridden_through_and_a_real_excess_trips():
     with Box() as box:
         threading.Thread(target=box.serve_forever, daemon=True).start()
@@ -68,7 +64,7 @@ def test_a_drop_a_silence_and_a_stall_are_ridden_through_and_a_real_excess_trips
             hiccups = [
                 (lambda on: setattr(box, "refuses", on), 0.6),
                 (lambda on: setattr(box, "silent", on), 2.4),
-                (lambda on: process.send_signal(signal.SIGSTOP if on else signal.SIGCONT), 2.0),
+                (lambda on: python_of(process).suspend() if on else python_of(process).resume(), 2.0),
             ]
             try:
                 wait_until(lambda: box.registers[1] == 1100)
@@ -82,7 +78,7 @@ def test_a_drop_a_silence_and_a_stall_are_ridden_through_and_a_real_excess_trips
                 next(line for line in process.stderr if "TRIPPED" in line and "above 100" in line)
                 wait_until(lambda: box.registers[1] == 0)
             finally:
-                process.terminate()
+                ask_to_end(process)
             scans = [json.loads(line) for line in process.stdout]
         box.shutdown()
     assert (process.returncode, scans[0]["values"]["T"]) == (3, 25)

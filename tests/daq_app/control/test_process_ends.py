@@ -1,8 +1,10 @@
 """The run is in a process of its own, and the emulator in this one, on a clock that the test controls."""
 
 import json
+import os
 import signal
-import sys
+import threading
+import time
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,6 +17,7 @@ from daq_app.control.controller import Controller
 from daq_app.errors import BadInputError
 from sessions.store import read_run
 from tests.support import FULL, GUARD, HEATED, VARIAC, cut_at, record, rig_from, start_command, wait_until
+from tests.support.stopping import WAYS, ask_to_end
 
 
 class Lab:
@@ -39,22 +42,40 @@ def lab():
         yield Lab(bench, clock)
 
 
-def heating(lab):
-    process = start_command("run", "rig.toml", "--json", "--set", "heater=2.5 V")
+def heating(lab, **options):
+    process = start_command("run", "rig.toml", "--json", "--set", "heater=2.5 V", **options)
     wait_until(lambda: lab.heater > 2 or process.poll() is not None)
     assert lab.heater > 2
     return process
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
-def test_a_signal_leaves_the_heater_off(lab, name, request):
-    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # under nohup, the run would inherit a deaf ear
-    request.addfinalizer(lambda: signal.signal(signal.SIGHUP, before))
+@pytest.mark.parametrize("way", WAYS)
+def test_a_signal_leaves_the_heater_off(lab, way, request):
+    if way == "SIGHUP":  # under nohup, the run would inherit a deaf ear
+        before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+        request.addfinalizer(lambda: signal.signal(signal.SIGHUP, before))
     with heating(lab) as process:
-        process.send_signal(getattr(signal, name))
+        ask_to_end(process, way)
         process.communicate()
-    assert (process.returncode, lab.heater) == (0, 0)
+    (run,) = Path("runs").glob("*.h5")
+    assert (lab.heater, read_run(run).ended) == (0, "stopped")
+    assert process.returncode == 0 or way == "closing the console"  # Windows may end it first
+
+
+def test_ctrl_c_cuts_the_heater_while_nobody_reads_what_is_printed(lab):
+    reader, writer = os.pipe()
+    filling = threading.Thread(target=os.write, args=(writer, bytes(1_000_000)))
+    filling.start()
+    with heating(lab, stdout=writer) as process, os.fdopen(reader, "rb") as unread:
+        try:
+            time.sleep(0.3)  # for it to begin printing
+            ask_to_end(process)
+            wait_until(lambda: lab.heater == 0, 10)
+        finally:
+            process.kill()
+            process.wait()
+            threading.Thread(target=lambda: (filling.join(), os.close(writer))).start()
+            unread.read()
 
 
 def test_after_a_kill_the_watchdog_cuts_the_heater_and_a_second_run_wears_no_flash(lab, thermorig):

@@ -1,6 +1,4 @@
 import json
-import signal
-import sys
 from pathlib import Path
 
 import pytest
@@ -17,6 +15,7 @@ from daq_app.remote.board.wording import cards
 from daq_app.remote.settings import Options
 from tests.support import BENCH, start_command, wait_until
 from tests.support.parts import Subscriber, api
+from tests.support.stopping import ask_to_end
 
 WILL = {"online": False, "offline": "lost"}
 
@@ -236,7 +235,6 @@ def test_a_real_broker_that_restarts_and_a_rig_that_dies(watched, broker, hook, 
         board.close()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="it is stopped by a signal")
 def test_the_command(broker, thermorig):
     assert thermorig("board").status == 2
     with start_command("board", "--mqtt", broker.url) as board:
@@ -248,5 +246,5 @@ def test_the_command(broker, thermorig):
             assert thermorig("run", "rig.toml", *quick, "--mqtt", broker.url).status == 0
             wait_until(lambda: [card["label"] for card in api(url, "view")["rigs"]] == ["Ended"])
         finally:
-            board.send_signal(signal.SIGINT)
+            ask_to_end(board)
         assert board.wait(30) == 0
