@@ -52,7 +52,7 @@ class KoradConnection(SupplyConnection):
 
     def __init__(self, supply: Korad, wiring: Wiring) -> None:
         line = supply.open_line(_SILENT)
-        self._busy_until = time.monotonic() + supply.gap  # the last connection may only just have spoken
+        self._busy_until = time.perf_counter() + supply.gap  # the last connection may only just have spoken
         super().__init__(supply, line, wiring)
 
     def _identify(self) -> Identity:
@@ -138,17 +138,17 @@ class KoradConnection(SupplyConnection):
 
     def _take(self, length: int) -> bytes:
         reply = self._line.take(length)
-        self._busy_until = time.monotonic() + self._supply.gap
+        self._busy_until = time.perf_counter() + self._supply.gap
         return reply
 
     def _send(self, command: str) -> None:
-        while (left := self._busy_until - time.monotonic()) > 0:
+        while (left := self._busy_until - time.perf_counter()) > 0:
             time.sleep(left)
         self.give_way()
         self._line.take_waiting()  # some replies trail a stray byte
         data = command.encode("ascii") + TERMINATORS[self._supply.terminator]
         self._line.send(data)
-        self._busy_until = time.monotonic() + self._supply.wire_seconds(len(data)) + self._supply.gap
+        self._busy_until = time.perf_counter() + self._supply.wire_seconds(len(data)) + self._supply.gap
 
 
 def _texts(reply: bytes) -> list[str]:

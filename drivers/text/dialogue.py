@@ -35,7 +35,7 @@ class Dialogue:
         self._buffer = LineBuffer()
         self._lines: deque[bytes] = deque()
         self._echoes: deque[bytes] = deque(maxlen=_MOST_ECHOES)  # what may yet come back
-        self._ready_at = time.monotonic() + device.start_up
+        self._ready_at = time.perf_counter() + device.start_up
         self._sent_at = self._allowed_s = 0.0
         self._in_step = self._has_echoed = self._expired = False
 
@@ -57,7 +57,7 @@ class Dialogue:
                 command
             ) in self._cuts:  # one that will not stop talking can be told nothing later, but may obey
                 self._send(command, 0)
-                self._ready_at = time.monotonic() + self._device.set_gap
+                self._ready_at = time.perf_counter() + self._device.set_gap
             self._pause()
             self._fail_on(lines[-1], f"as well as {quoted(lines[0])}, when it was asked {in_quotes(query)}")
         self._in_step = True
@@ -81,7 +81,7 @@ class Dialogue:
         self._send(command, device.takes + device.wire_seconds(len(command)))
         if device.acknowledge is None:
             # Any reply is of no use, since the read-back decides, but must not be left for the next question.
-            self._ready_at = time.monotonic() + device.wire_seconds(len(command) + 2) + device.set_gap
+            self._ready_at = time.perf_counter() + device.wire_seconds(len(command) + 2) + device.set_gap
             self._pause()
             self._listen(0)
             return None
@@ -153,7 +153,7 @@ class Dialogue:
         )
 
     def _pause(self) -> None:
-        if (left_s := self._ready_at - time.monotonic()) > 0:
+        if (left_s := self._ready_at - time.perf_counter()) > 0:
             time.sleep(left_s)
 
     def _send(self, request: str, allow_s: float) -> None:
@@ -161,19 +161,19 @@ class Dialogue:
         self._line.send(self._device.encoded(request), allow_s)
         if self._has_echoed or not self._in_step:  # else "ON" may well be the reply that follows "ON"
             self._echoes.append(bare(request.encode()))
-        self._sent_at, self._allowed_s = time.monotonic(), self._device.timeout + allow_s
+        self._sent_at, self._allowed_s = time.perf_counter(), self._device.timeout + allow_s
         self._expired = False
 
     def _next_reply(self) -> bytes | None:
         while (line := self._next_line()) is not None and self._acknowledges(line):
             pass
-        self.took_s = time.monotonic() - self._sent_at
+        self.took_s = time.perf_counter() - self._sent_at
         return line
 
     def _next_line(self) -> bytes | None:
         """A device that babbles is cut off after a last look, as it may be the PC that was slow."""
         while not self._lines and not self._expired:
-            self._expired = time.monotonic() >= self._sent_at + self._allowed_s
+            self._expired = time.perf_counter() >= self._sent_at + self._allowed_s
             if (data := self._line.take_in_time(lambda data: len(data) or None)) is None:
                 return None
             self._take_in(data)
@@ -182,22 +182,22 @@ class Dialogue:
     def _listen(self, quiet_s: float, enough: int | None = None) -> list[bytes]:
         """The lines that come before a silence of `quiet_s`, or until there are `enough`."""
         heard: list[bytes] = []
-        quiet_at = time.monotonic() + quiet_s
+        quiet_at = time.perf_counter() + quiet_s
         latest = quiet_at + quiet_s * (enough or 1)
         while enough is None or len(heard) < enough:
-            expired = time.monotonic() >= quiet_at
+            expired = time.perf_counter() >= quiet_at
             if data := self._line.take_waiting():
                 self._take_in(data)
-                quiet_at = min(time.monotonic() + quiet_s, latest)
+                quiet_at = min(time.perf_counter() + quiet_s, latest)
             heard += [line for line in self._lines if not self._acknowledges(line)]
             self._lines.clear()
-            if (expired and time.monotonic() >= quiet_at) or self._device.on_visa:
+            if (expired and time.perf_counter() >= quiet_at) or self._device.on_visa:
                 break
             time.sleep(_LOOK_S)
         return heard
 
     def _take_in(self, data: bytes) -> None:
-        self._ready_at = max(self._ready_at, time.monotonic() + self._device.gap)
+        self._ready_at = max(self._ready_at, time.perf_counter() + self._device.gap)
         for line in self._buffer.add(data):
             if line in self._echoes:
                 self._echoes.remove(line)
