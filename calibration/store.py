@@ -3,6 +3,8 @@
 import json
 import os
 import re
+import time
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,6 +16,7 @@ from calibration.record import Record, from_json, to_json
 T = TypeVar("T")
 
 SENSOR_ID = re.compile(r"[A-Za-z0-9](?:[A-Za-z0-9._-]{0,78}[A-Za-z0-9_])?")
+_PAUSES_S = (0.05, 0.2, 0.75)  # Windows will not rename a file while a virus scanner has it open
 _LOCK_WAIT_S = 10
 
 
@@ -85,10 +88,16 @@ def write_file(path: Path, item: object) -> None:
     """Whole or not at all, even if the power fails."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_suffix(".partial")
-    with partial.open("w", encoding="utf-8") as file:
+    # A file's name that is not UTF-8 comes out as JSON's own escapes.
+    with partial.open("w", encoding="utf-8", errors="backslashreplace") as file:
         file.write(json.dumps(to_json(item), indent=2, ensure_ascii=False, allow_nan=False) + "\n")
         file.flush()
         os.fsync(file.fileno())
+    for pause_s in _PAUSES_S:
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(pause_s)
     partial.replace(path)
 
 

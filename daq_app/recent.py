@@ -28,10 +28,10 @@ class Listing(NamedTuple):
 
 
 def remember(path: Path) -> None:
-    with suppress(OSError):
+    with suppress(OSError, UnicodeError):
         home().mkdir(parents=True, exist_ok=True)
         paths = dict.fromkeys([str(path.absolute()), *_remembered()])
-        _list_file().write_text("\n".join(list(paths)[:_MOST]), encoding="utf-8", errors="replace")
+        _list_file().write_text("\n".join(list(paths)[:_MOST]), encoding="utf-8", errors="surrogateescape")
 
 
 def recent_runs(folder: Path) -> list[StoredRun]:
@@ -114,6 +114,6 @@ def _list_file() -> Path:
 
 def _remembered() -> list[str]:
     try:
-        return _list_file().read_text(encoding="utf-8", errors="replace").splitlines()
+        return _list_file().read_text(encoding="utf-8", errors="surrogateescape").splitlines()
     except OSError:
         return []

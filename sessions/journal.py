@@ -4,6 +4,7 @@ It is SQLite because HDF5 is not crash-safe: a file that was open when the proce
 """
 
 import json
+import os
 import sqlite3
 import struct
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from sessions.journal_rows import (
     FIRST_NUMBER,
@@ -24,7 +26,7 @@ from sessions.journal_rows import (
     proof,
     proven_tally,
 )
-from sessions.paths import is_being_written, journal_path, partial_path, remove_journal
+from sessions.paths import is_being_written, journal_path, partial_path, patiently, remove_journal
 from sessions.reader import StoredRun, refuse_newer
 from sessions.records import (
     Block,
@@ -128,7 +130,7 @@ class JournalWriter:
                 with closing(sqlite3.connect(draft)) as copy:
                     self._db.backup(copy)
                 remove_journal(run)
-                draft.replace(path)
+                patiently(lambda: draft.replace(path))
                 old, self._db, self.path = self._db, _connect_to_write(path), path
         except OSError:
             remove_journal(run)
@@ -235,7 +237,7 @@ class JournalRun(StoredRun):
     @contextmanager
     def _connect(self) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(f"{self._journal.resolve().as_uri()}?mode=ro", uri=True)) as db:
+            with closing(sqlite3.connect(_address_to_read(self._journal), uri=True)) as db:
                 yield db
         except sqlite3.Error as error:
             code = getattr(error, "sqlite_errorcode", None)  # there is none for text that is not UTF-8
@@ -255,9 +257,17 @@ class JournalRun(StoredRun):
         )
 
 
+def _address_to_read(path: Path) -> str:
+    """Not `as_uri`, which names a Windows share's server in a way that SQLite refuses."""
+    return f"file:{quote(os.fsencode(path.resolve()), safe='')}?mode=ro"
+
+
 def _connect_to_write(path: Path) -> sqlite3.Connection:
     db = sqlite3.connect(path, check_same_thread=False)
     db.execute(f"PRAGMA page_size = {PAGE_BYTES}")
+    db.execute(
+        "PRAGMA secure_delete = ON"
+    )  # builds differ, and salvage should meet no row that was withdrawn
     db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;")
     return db
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from sessions.file_names import why_unusable
 from sessions.paths import rename_without_replacing
 from sessions.records import RunFileError
 
@@ -17,6 +18,8 @@ def published(targets: Sequence[Path]) -> Iterator[list[Path]]:
     placed: list[Path] = []
     try:
         for target in targets:
+            if why := why_unusable(target):
+                raise RunFileError(why)
             if os.path.lexists(target):
                 raise RunFileError(f"{target} already exists, and is never overwritten. Choose another name.")
             target.parent.mkdir(parents=True, exist_ok=True)

@@ -2,6 +2,9 @@
 
 import os
 import shutil
+import sys
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -15,6 +18,17 @@ _POINTER_SUFFIX = ".journal-at"
 _ORIGIN_SUFFIX = ".belongs-at"
 _DAMAGED_SUFFIX = ".damaged-journal"
 _JOURNAL_PARTS = ("", "-wal", "-shm")
+_PAUSES_S = (0.02, 0.05, 0.1, 0.3, 0.5) if sys.platform == "win32" else ()
+
+
+def patiently(change: Callable[[], object]) -> None:
+    """Windows will not rename or delete a file that is open, and virus scanners open each new one for a moment."""
+    for pause_s in _PAUSES_S:
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(pause_s)
+    change()
 
 
 def journal_path(run: Path) -> Path:
@@ -133,7 +147,7 @@ def remove_journal(run: Path) -> None:
     # On Windows a reader may hold one open. A leftover is harmless: the sealed file takes precedence.
     for part in _JOURNAL_PARTS:
         with suppress(OSError):
-            Path(f"{journal_path(run)}{part}").unlink()
+            patiently(Path(f"{journal_path(run)}{part}").unlink)
 
 
 def remove_origin(working: Path) -> None:
@@ -184,10 +198,10 @@ def rename_without_replacing(source: Path, target: Path) -> None:
     except OSError:  # FAT and some network drives have no links
         if os.path.lexists(target):
             raise FileExistsError(target) from None
-        source.rename(target)
+        patiently(lambda: source.rename(target))
     else:
-        with suppress(OSError):  # on Windows, a virus scanner may have it open
-            source.unlink()
+        with suppress(OSError):
+            patiently(source.unlink)
     sync_folder(target.parent)
 
 

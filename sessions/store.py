@@ -9,6 +9,7 @@ from typing import NamedTuple
 from filelock import Timeout
 
 from sessions import disks, journal_search, paths
+from sessions.file_names import why_unusable
 from sessions.hdf5 import SealedRun
 from sessions.journal import JournalRun, JournalWriter
 from sessions.reader import StoredRun
@@ -122,6 +123,8 @@ class RunWriter:
 
 
 def refuse_taken(path: Path) -> None:
+    if why := why_unusable(path):
+        raise RunFileError(why)
     try:
         folder, taken = path.is_dir(), path.name and paths.is_taken(path)
     except OSError as error:

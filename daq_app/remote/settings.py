@@ -17,6 +17,7 @@ from daq_app import words
 from daq_app.errors import BadInputError
 from daq_app.remote.addresses import Broker, Listen, read_broker, read_listen
 from sessions.home import home
+from sessions.paths import patiently
 
 FORMAT = 1
 PARTS = ("share", "notify", "mqtt")
@@ -181,7 +182,7 @@ def save(settings: Settings) -> None:
                 file.write(text.encode(errors="replace"))
                 file.flush()
                 os.fsync(file.fileno())
-            Path(name).replace(path)
+            patiently(lambda: Path(name).replace(path))
         finally:
             Path(name).unlink(missing_ok=True)
     except OSError as error:

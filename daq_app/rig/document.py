@@ -22,6 +22,7 @@ from daq_app.rig.load import parse_rig
 from daq_app.rig.model import Rig
 from daq_app.rig.problems import Place
 from daq_app.rig.typed_values import from_text, inline, with_unit
+from sessions.paths import patiently
 
 _SPAN = re.compile(r"\{(\d{1,3})-(\d{1,3})\}")
 _SECTIONS = ("devices", "channels", "outputs", "settings", "plans", "fluids")
@@ -244,7 +245,7 @@ class RigDocument:
                 file.write(self.text)
                 file.flush()
                 os.fsync(file.fileno())
-            draft.replace(self.path)
+            patiently(lambda: draft.replace(self.path))
         except (OSError, BadInputError) as error:
             with suppress(OSError):
                 draft.unlink()

@@ -7,6 +7,7 @@ from pathlib import Path
 from daq_app import words
 from daq_app.errors import BadInputError
 from daq_app.experiments.catalogue import experiment_names, load_template
+from sessions.file_names import why_unusable
 from sessions.text import encoding_of
 
 MOST_BYTES = 1_000_000
@@ -63,6 +64,8 @@ def write_new_rig(path: Path, template: str) -> None:
 
 def write_rig(path: Path, text: str) -> None:
     """Never over another file."""
+    if why := why_unusable(path):
+        raise BadInputError(why)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:

@@ -58,7 +58,7 @@ def journal(*, in_log=0):
 def journal_of_format_1():
     with closing(sqlite3.connect("old.h5.journal")) as db, db:
         db.executescript("""
-            PRAGMA application_id = 0x54524947; PRAGMA user_version = 1;
+            PRAGMA application_id = 0x54524947; PRAGMA user_version = 1; PRAGMA secure_delete = ON;
             CREATE TABLE run (key TEXT PRIMARY KEY, json TEXT NOT NULL);
             CREATE TABLE scans (scan INTEGER PRIMARY KEY, time_s REAL, utc REAL, numbers BLOB, reasons TEXT);
             CREATE TABLE events (json TEXT NOT NULL);

@@ -13,8 +13,6 @@ from sessions.records import Header, RunFileError, Scan
 from sessions.store import RunWriter, read_run, recover
 from tests.support import BENCH, cut_at, record
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs to move the folder of an open file")
-
 RUN = Path("runs/run.h5")
 HEADER = Header("first-id", "", "", False, "", "", ())
 
@@ -28,11 +26,20 @@ def add_scans(writer, *numbers):
     writer.append([Scan(number, 10.0 * number, 1e9 + number, {}, {}) for number in numbers])
 
 
+def take_the_folder_away(writer):
+    if os.name == "posix":
+        Path("runs").rename("away")
+    else:  # Windows will not move the folder of an open file, but its drive can go
+        shutil.copytree("runs", "away", ignore=shutil.ignore_patterns("*.lock", "*-shm"))
+        writer.move_to_spare()
+        shutil.rmtree("runs")
+
+
 def moved_and_killed():
     """Two scans are left in the folder "away", and there are five in all."""
     writer = RunWriter(RUN, HEADER, spare=spare_folder())
     add_scans(writer, 0, 1)
-    Path("runs").rename("away")
+    take_the_folder_away(writer)
     add_scans(writer, 2, 3, 4)
     die(writer)
 
@@ -74,7 +81,7 @@ def test_the_newest_journal_is_resumed(thermorig, fate, named):
     scans = list(cut.scans())
     writer = RunWriter(RUN, cut.header, spare=spare_folder())
     writer.append([*cut.events, *scans[:2]])
-    Path("runs").rename("away")
+    take_the_folder_away(writer)
     writer.append(scans[2:])
     die(writer)
     FATES[fate]()

@@ -21,11 +21,11 @@ from sessions.records import Header, RunFileError, Scan
 from sessions.store import RunWriter, read_run, recover
 from tests.support import BENCH, GUARD, HEATED, ROOT, record, wait_until
 
-posix_only = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork, or to delete an open file")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="Windows will not move or delete an open file")
 
-# Forks a writer for each seed, which dies at a chosen line of the sessions package: no clean-up runs.
+# Starts a writer for each seed, which dies at a chosen line of the sessions package: no clean-up runs.
 WRITERS = """
-import os, random, sys
+import os, random, subprocess, sys
 from pathlib import Path
 from sessions.records import Column, Header, Scan
 from sessions.store import RunWriter
@@ -49,16 +49,22 @@ def write(name, fatal_line):
     sys.settrace(None)
     return lines
 
-lines = write("whole.h5", 0)
-for fatal in {*random.Random(1).sample(range(1, lines), 40), *range(lines - 90, lines, 3)}:
-    if os.fork() == 0:
+if sys.argv[1:]:
+    write(f"{sys.argv[1]}.h5", int(sys.argv[1]))
+    sys.exit(1)
+
+lines, forks = write("whole.h5", 0), hasattr(os, "fork")
+for fatal in {*random.Random(1).sample(range(1, lines), 40 if forks else 8), *range(lines - 90, lines, 3)}:
+    if not forks:
+        assert subprocess.run([*sys.orig_argv, str(fatal)]).returncode == 9
+    elif os.fork() == 0:
         write(f"{fatal}.h5", fatal)
         os._exit(1)
-    assert os.wait()[1] == 9
+    else:
+        assert os.wait()[1] == 9
 """
 
 
-@posix_only
 def test_a_kill_at_any_moment_sealing_included_loses_no_scan_that_was_shown():
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
     told = subprocess.run(
