@@ -86,6 +86,11 @@ def count(how_many: int, noun: str) -> str:
     return f"{how_many} {noun}{'' if how_many == 1 else 's'}"
 
 
+def capital(text: str) -> str:
+    """With its first letter a capital. Unlike `str.capitalize`, this leaves names and units as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def listing(names: Sequence[str], most: int = 6) -> str:
     shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1} more"]
     return " and ".join([", ".join(shown[:-1]), shown[-1]] if len(shown) > 1 else shown)

@@ -82,7 +82,7 @@ def points(which: Iterable[int]) -> str:
 
 
 def sentence(text: str) -> str:
-    text = text[:1].upper() + text[1:]
+    text = words.capital(text)
     return text if text.endswith((".", "?", "!")) else f"{text}."
 
 

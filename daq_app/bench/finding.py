@@ -4,6 +4,7 @@ import re
 import time
 from dataclasses import dataclass, replace
 
+from daq_app import words
 from daq_app.acquisition.claims import claimed
 from daq_app.acquisition.connections import connected
 from daq_app.bench.parts import LABJACKS, UE9
@@ -91,4 +92,4 @@ def try_address(driver: str, address: str, keys: Device | None = None) -> tuple[
         answer = str(error).removeprefix("bench: it at ")
     if (other := re.search(r'driver = "([\w-]+)"', answer)) and other[1] in LABJACKS:
         return False, f"A {LABJACKS[other[1]].title} answers at this address, not a {LABJACKS[driver].title}."
-    return False, answer[:1].upper() + answer[1:]
+    return False, words.capital(answer)

@@ -137,7 +137,7 @@ def _placed(answers: Answers, text: str, message: str) -> AnswerError:
         if name in (channel, meter_of(channel)):
             asked = [one.question for one in sensor.kind.details if above[-1].startswith(f"{one.key} =")]
             return AnswerError(stage, f"{', '.join([title, *(one.lower() for one in asked)])}: {cause}")
-    return AnswerError(stage, cause[:1].upper() + cause[1:])
+    return AnswerError(stage, words.capital(cause))
 
 
 def dangers(answers: Answers) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
+from daq_app import words
 from daq_app.analysis import notation
 from daq_app.analysis.palette import channel_colours
 from daq_app.analysis.samples import Origin
@@ -31,7 +32,7 @@ class Source(Origin):
         else:
             text = key
         text = text.replace("_", " ") if text == key else text
-        return text[:1].upper() + text[1:] if text.split(" ")[0].islower() else text
+        return words.capital(text) if text.split(" ")[0].islower() else text
 
     @cached_property
     def colours(self) -> dict[str, str]:

@@ -5,6 +5,7 @@ import tomllib
 from contextlib import suppress
 from functools import cache
 
+from daq_app import words
 from daq_app.experiments.catalogue import ExperimentError, load_template
 from daq_app.rig.problems import Place
 
@@ -403,4 +404,4 @@ def _experiment_title(name: str) -> str:
 
 
 def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return words.capital(text)

@@ -25,7 +25,7 @@ from daq_app.rig.sections import keys_of, named_sections, read_section, refuse_u
 from daq_app.rig.simulation import fault_targets, read_simulation
 from daq_app.rig.steady import SteadyKeys, read_steady_rules
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # format 2 only adds keys, so one reader serves both
 _SLASHES = "In a path, write / for each \\."
 RESERVED_NAMES = ("time", "time_s", "utc", "scan", "rate_met", "settled")
 

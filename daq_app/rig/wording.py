@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from daq_app import words
 from daq_app.rig.document import RigDocument
 from daq_app.rig.keys import Key
 from daq_app.rig.labels import choice_label, has_label, label, rank, with_symbols
@@ -148,14 +149,14 @@ def problem_text(document: RigDocument, place: Place, message: str) -> str:
     if key == "type" and section == ("experiment",):
         where.pop()
     text = in_lab_words(message, section)
-    return f"{', '.join(filter(None, where))}: {text}" if place else text[:1].upper() + text[1:]
+    return f"{', '.join(filter(None, where))}: {text}" if place else words.capital(text)
 
 
 def in_lab_words(message: str, section: Place) -> str:
     """Keys in quotes are taken to be those of that section."""
 
-    def if_a_key(words: Callable[[re.Match[str]], str]) -> Callable[[re.Match[str]], str]:
-        return lambda found: words(found) if has_label(section, found[1]) else found[0]
+    def if_a_key(worded: Callable[[re.Match[str]], str]) -> Callable[[re.Match[str]], str]:
+        return lambda found: worded(found) if has_label(section, found[1]) else found[0]
 
     for pattern, replacement in _REPHRASED:
         message = re.sub(pattern, replacement, message)

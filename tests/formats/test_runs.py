@@ -1,5 +1,6 @@
 """Files as each release wrote them. They are never written again: a new format gets new files beside them."""
 
+import json
 import math
 import shutil
 from pathlib import Path
@@ -17,6 +18,28 @@ HERE = Path(__file__).parent
 def test_a_rig_file():
     rig = load_rig(str(HERE / "rig-1.toml"))
     assert (list(rig.units), len(rig.plans["short"])) == (["T_base", "flow", "heater", "rise"], 3)
+
+
+def test_a_rig_file_of_format_2():
+    rig = load_rig(str(HERE / "rig-2.toml"))
+    pump, heater = rig.outputs["pump"], rig.outputs["heater"]
+    assert (rig.ride_through_s, pump.active_low, pump.run_on_s, list(heater.needs)) == (
+        20,
+        True,
+        60,
+        ["pump"],
+    )
+    assert list(rig.units) == ["T_base", "T_oil", "pump", "heater", "oil_density"]
+
+
+def test_an_unfinished_calibration_can_be_finished(thermorig):
+    folder = Path("home/calibrations/simulated/seed-0/unfinished")
+    folder.mkdir(parents=True)
+    shutil.copy(HERE / "worksheet-1.json", folder)
+    ran = thermorig("calibrate", "finish", HERE / "rig-1.toml", "--sim", "--fit", "offset", "--json")
+    record = json.loads(ran.out)["records"]["T_base"]
+    assert [level["reference"] for level in record["levels"]] == [20.02, 26.02, 32.02]
+    assert record["fit"]["coefficients"] == [pytest.approx(-0.8, abs=0.05)]  # the sensor read 0.8 K high
 
 
 @pytest.mark.parametrize("name", ["run-1.h5", "journal-1.h5.journal", "journal-2.h5.journal"])
