@@ -42,7 +42,7 @@ class Port:
     @contextmanager
     def turn(self, user: object, need: Callable[[], Need]) -> Iterator[float]:
         """Gives how long it had to wait. Its need may grow meanwhile."""
-        since_s = time.monotonic()
+        since_s = time.perf_counter()  # on Windows, monotonic() would often tie
         with self._changed:
             self._waiting[user] = since_s, need
             while self._busy or self._next() is not user:
@@ -51,24 +51,24 @@ class Port:
             self._busy, self._kept = True, (None, -math.inf)
         token = current_port.set(self._shared)
         try:
-            yield time.monotonic() - since_s
+            yield time.perf_counter() - since_s
         finally:
             current_port.reset(token)
             with self._changed:
                 self._busy = False
                 if need() is Need.NONE:
-                    self._rest_served_s = time.monotonic()
+                    self._rest_served_s = time.perf_counter()
                 self._changed.notify_all()
 
     def keep_for(self, user: object) -> None:
         """At the end of its turn, as it will be back in a moment. Only a cut can come between."""
-        self._kept = user, time.monotonic() + _KEPT_S
+        self._kept = user, time.perf_counter() + _KEPT_S
 
     def _next(self) -> object:
         kept_for, until_s = self._kept
         due = {}
         for user, (since_s, need) in self._waiting.items():
-            if need() is Need.CUT or user is kept_for or time.monotonic() >= until_s:
+            if need() is Need.CUT or user is kept_for or time.perf_counter() >= until_s:
                 # Several silent meters in a row would starve a guard, so after one the urgent have their turn.
                 earliest_s = self._rest_served_s if need() is Need.NONE else -math.inf
                 due[user] = max(since_s + need().value, earliest_s)
