@@ -122,7 +122,8 @@ def parse_rig(text: str, source: str) -> Rig:
     rig = Rig(
         source=source,
         text=text,
-        name=keys.name or re.split(r"[/\\]", source)[-1].removesuffix(".toml"),
+        name=keys.name
+        or re.split(r"[/\\]", source)[-1].removesuffix(".toml").encode(errors="replace").decode(),
         interval_s=keys.interval,
         devices=wired,
         channels=channels,

@@ -1,5 +1,6 @@
 """Commands typed at the terminal during a run."""
 
+import io
 import os
 import queue
 import sys
@@ -49,16 +50,23 @@ def has_keyboard() -> bool:
     return False
 
 
+def _read_typed() -> str:
+    """Not through sys.stdin's buffer, whose lock a waiting thread would hold when Python exits."""
+    if sys.platform == "win32" and isinstance(buffer := sys.stdin.buffer, io.BufferedReader):
+        # os.read would give only the letters of the console's code page.
+        return (buffer.raw.read(4096) or b"").decode(sys.stdin.encoding, errors="replace")
+    return os.read(sys.stdin.fileno(), 4096).decode(os.device_encoding(0) or "utf-8", errors="replace")
+
+
 def typed_lines(emergency_stop: Callable[[], None]) -> queue.SimpleQueue[str]:
     """The stop is made from here as well, as the reader of the lines may be held up by a paused terminal."""
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
 
     def read() -> None:
-        # Not through sys.stdin, whose lock a waiting thread would hold when Python exits.
         with suppress(OSError):
-            while (data := os.read(sys.stdin.fileno(), 4096)) or has_keyboard():  # Ctrl-D reads as nothing
-                time.sleep(0 if data else 0.1)
-                for line in data.decode(os.device_encoding(0) or "utf-8", errors="replace").splitlines():
+            while (text := _read_typed()) or has_keyboard():  # Ctrl-D reads as nothing
+                time.sleep(0 if text else 0.1)
+                for line in text.splitlines():
                     if line.strip().lower() == "x":
                         emergency_stop()
                     lines.put(line.strip())
