@@ -1,11 +1,13 @@
 import os
 import sys
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from daq_app.cli import main
+from tests.support.wine import UNDER_WINE
 
 settings.register_profile(
     "quick",
@@ -16,6 +18,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+if UNDER_WINE:  # pyserial cannot list its ports: Wine 8 lacks CM_MapCrToWin32Err
+    sys.modules["serial.tools.list_ports_windows"] = SimpleNamespace(comports=lambda *_, **__: [])
+
+for threads in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # before numpy loads; the tests share the cores
+    os.environ.setdefault(threads, "1")
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 if sys.platform == "win32":  # with no screen, Qt does not ask Windows for its fonts
