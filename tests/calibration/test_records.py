@@ -21,7 +21,7 @@ def test_a_record_of_format_1_opens():
     assert RECORD.correct(61) == pytest.approx(59.9)
     assert RECORD.u(50) == pytest.approx(0.05)  # 0.04² + 0.02² + 0.0005
     assert (RECORD.range, RECORD.passes) == ((20.3, 79.7), (False, True))
-    assert to_json(RECORD) == json.loads(VERSION_1.read_text())
+    assert to_json(RECORD) == json.loads(VERSION_1.read_text(encoding="utf-8"))
 
 
 def test_records_are_never_overwritten_and_a_wrong_date_does_not_reorder_them(tmp_path):
@@ -43,7 +43,7 @@ def test_a_simulated_record_that_is_copied_among_real_ones_is_refused(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_record_that_notepad_saved_opens(tmp_path, encoding):
-    (path := tmp_path / "r.json").write_text(VERSION_1.read_text(), encoding, newline="\r\n")
+    (path := tmp_path / "r.json").write_text(VERSION_1.read_text(encoding="utf-8"), encoding, newline="\r\n")
     assert read_file(Record, path) == RECORD
 
 
@@ -58,7 +58,9 @@ def test_a_record_that_notepad_saved_opens(tmp_path, encoding):
     ],
 )
 def test_a_damaged_record_is_refused_with_the_cause(tmp_path, old, new, cause):
-    (path := tmp_path / "r.json").write_text(VERSION_1.read_text().replace(old, new))
+    (path := tmp_path / "r.json").write_text(
+        VERSION_1.read_text(encoding="utf-8").replace(old, new), encoding="utf-8"
+    )
     with pytest.raises(CalibrationError, match=rf"r\.json.*{cause}"):
         read_file(Record, path)
 

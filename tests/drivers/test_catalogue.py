@@ -34,8 +34,8 @@ def installed(tmp_path, monkeypatch):
     (tmp_path / "acme_dmm.py").write_text(re.search(r"```python\n(.*?)```", guide, re.S)[1], encoding="utf-8")
     info = tmp_path / "acme_dmm-1.0.dist-info"
     info.mkdir()
-    (info / "METADATA").write_text("Name: acme-dmm\nVersion: 1.0\n")
-    (info / "entry_points.txt").write_text(ENTRY_POINTS)
+    (info / "METADATA").write_text("Name: acme-dmm\nVersion: 1.0\n", encoding="utf-8")
+    (info / "entry_points.txt").write_text(ENTRY_POINTS, encoding="utf-8")
     monkeypatch.syspath_prepend(tmp_path)
     yield
     sys.modules.pop("acme_dmm", None)
@@ -44,7 +44,7 @@ def installed(tmp_path, monkeypatch):
 def test_an_installed_driver_is_used_from_a_rig_file(thermorig, tmp_path):
     with Lab("scpi-dc") as bench:
         bench.emulator.set(volts=12.5, on=True)
-        (tmp_path / "rig.toml").write_text(RIG.format(address=bench.device.address))
+        (tmp_path / "rig.toml").write_text(RIG.format(address=bench.device.address), encoding="utf-8")
         ran = thermorig("run", "rig.toml", "--headless", "--json", "--duration", "1 s")
     assert ran.status == 0, ran.err
     assert '"V_heater": 12.5' in ran.out

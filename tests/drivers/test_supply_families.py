@@ -299,7 +299,8 @@ def test_a_rigol_is_left_safe_by_a_run_during_which_someone_selects_another_outp
         'interval = "1 s"\n'
         f'[devices.psu]\ndriver = "scpi-dc"\naddress = "{bench.device.address}"\ntimeout = "5 s"\n'
         '[channels.V]\ninput = "psu.voltage"\nsensor = "direct"\n'
-        '[outputs.heater]\noutput = "psu.voltage"\nrange = ["0 V", "24 V"]\nsafe = "0 V"\n'
+        '[outputs.heater]\noutput = "psu.voltage"\nrange = ["0 V", "24 V"]\nsafe = "0 V"\n',
+        encoding="utf-8",
     )
     ran = thermorig("run", "rig.toml", "--headless", "--duration", "1 s", "--set", "heater=24 V")
     assert ran.status == 0, ran.err

@@ -294,7 +294,7 @@ def test_a_journal_that_lacks_an_event_is_not_resumed(thermorig, named, which):
         script={15: lambda run: run.send(lambda c: c.log.add("note", "x"))} | cut_at(55, "runs/cut.h5"),
     )
     edit("runs/cut.h5", f"DELETE FROM events WHERE rowid = {which}")
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     ran = thermorig("run", "rig.toml", "--sim", "--speed", "max", "--headless", "--resume", *named)
     assert ran.status == 2
     assert "is damaged" in ran.err and "thermorig recover" in ran.err

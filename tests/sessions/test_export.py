@@ -54,9 +54,9 @@ def test_csv_files_keep_their_released_columns_and_describe_the_run(thermorig):
 
 
 def test_a_file_with_the_name_of_the_description_is_kept(thermorig):
-    Path("a_about.csv").write_text("mine")
+    Path("a_about.csv").write_text("mine", encoding="utf-8")
     assert "a_about.csv already exists" in thermorig("export", "a.h5", "--out", "a.csv").err
-    assert (Path("a_about.csv").read_text(), Path("a.csv").exists()) == ("mine", False)
+    assert (Path("a_about.csv").read_text(encoding="utf-8"), Path("a.csv").exists()) == ("mine", False)
 
 
 def test_the_terminal_and_python_tell_of_an_exclusion_too(thermorig):

@@ -85,7 +85,7 @@ def test_the_newest_journal_is_resumed(thermorig, fate, named):
     writer.append(scans[2:])
     die(writer)
     FATES[fate]()
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     ran = thermorig("run", "rig.toml", "--sim", "--speed", "max", "--headless", "--resume", *named)
     assert ran.status == 0, ran.err
     run = read_run(RUN)
@@ -94,7 +94,7 @@ def test_the_newest_journal_is_resumed(thermorig, fate, named):
 
 def test_where_the_folder_cannot_be_made_again_the_run_is_sealed_on_this_pc_and_found_there(thermorig):
     moved_and_killed()
-    Path("runs").write_text("not a folder")
+    Path("runs").write_text("not a folder", encoding="utf-8")
     sealed = recover(RUN)[0]
     assert (sealed.parent, read_run(sealed).scan_count) == (spare_folder(), 5)
     assert str(sealed) in thermorig("show", RUN).err

@@ -134,7 +134,7 @@ def test_a_vanished_folder_raises_an_alarm_and_loses_nothing(monkeypatch, blocke
     def vanish(run):
         shutil.rmtree("stick")
         if blocked:
-            Path("stick").write_text("not a folder")
+            Path("stick").write_text("not a folder", encoding="utf-8")
 
     def look(run):
         wait_until(lambda: run.status().alarms)
@@ -199,7 +199,7 @@ def test_a_run_goes_on_when_what_it_prints_cannot_be_written(monkeypatch, thermo
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(terminal, "print_json", full)
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     ran = thermorig(
         "run", "rig.toml", "--sim", "--speed", "max", "--duration", "10 min", "--json", "--out", "run.h5"
     )

@@ -57,9 +57,9 @@ def test_a_run_is_never_overwritten():
         RunWriter(RUN, HEADER)
     with pytest.raises(RunFileError, match="still being recorded"):
         recover(RUN)
-    RUN.write_text("put here during the run")
+    RUN.write_text("put here during the run", encoding="utf-8")
     assert read_run(writer.seal("completed")).scan_count == 4
-    assert RUN.read_text() == "put here during the run"
+    assert RUN.read_text(encoding="utf-8") == "put here during the run"
 
 
 def test_a_seal_that_does_not_verify_keeps_the_journal(monkeypatch):
@@ -91,7 +91,7 @@ def newer():
     ("spoil", "message"),
     [
         (RUN.unlink, "There is no run"),
-        (lambda: RUN.write_text("a,b"), "not a thermorig run"),
+        (lambda: RUN.write_text("a,b", encoding="utf-8"), "not a thermorig run"),
         (foreign, "not a thermorig run"),
         (lambda: RUN.write_bytes(RUN.read_bytes()[:3000]), "is damaged"),
         (newer, "newer thermorig"),

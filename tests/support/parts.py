@@ -165,12 +165,12 @@ class Mosquitto(ExitStack):
         self.url = f"mqtt://{HOST}:{self.port}"
         self._config, self.log = folder / "mosquitto.conf", folder / "mosquitto.log"
         own = f"user {getpass.getuser()}\nlog_type subscribe\nlog_type error\nlog_dest stderr\n"
-        self._config.write_text(own + lines.format(port=self.port, host=HOST) + "\n")
+        self._config.write_text(own + lines.format(port=self.port, host=HOST) + "\n", encoding="utf-8")
         self.callback(self.kill)
         self.start()
 
     def start(self):
-        with self.log.open("a") as log:
+        with self.log.open("a", encoding="utf-8") as log:
             self.process = subprocess.Popen([self._program, "-c", self._config], stdout=log, stderr=log)
         wait_until(self._answers)
 
@@ -179,7 +179,7 @@ class Mosquitto(ExitStack):
         self.process.wait()
 
     def _answers(self):
-        assert self.process.poll() is None, self.log.read_text()
+        assert self.process.poll() is None, self.log.read_text(encoding="utf-8")
         with suppress(OSError), socket.create_connection((HOST, self.port)):
             return True
         return False

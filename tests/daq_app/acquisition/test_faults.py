@@ -138,13 +138,13 @@ def test_a_points_flow_over_the_wire(flow):
     ],
 )
 def test_check_names_each_fault(thermorig, fault, words):
-    Path("rig.toml").write_text(QUICK)
+    Path("rig.toml").write_text(QUICK, encoding="utf-8")
     ran = thermorig("check", "rig.toml", "--sim", "--fault", fault)
     assert (ran.status, words in " ".join(ran.out.split())) == (1, True), ran.out
 
 
 def test_check_doubts_a_reversed_thermocouple_and_a_silent_meter(thermorig):
-    Path("rig.toml").write_text(BENCH + '[simulation.readings]\nT_base = "45 degC"')
+    Path("rig.toml").write_text(BENCH + '[simulation.readings]\nT_base = "45 degC"', encoding="utf-8")
     assert (
         "its wires are reversed" in thermorig("check", "rig.toml", "--sim", "--fault", "T_base reversed").out
     )

@@ -202,6 +202,6 @@ def test_meters_that_have_waited_long_go_first_but_only_one_at_a_time():
 
 
 def test_check_says_that_a_run_can_start_without_a_meter(thermorig, bus):
-    Path("rig.toml").write_text(UNITS.format(bus.address))
+    Path("rig.toml").write_text(UNITS.format(bus.address), encoding="utf-8")
     checked = thermorig("check", "rig.toml")
     assert checked.status == 1 and "a run can start without it" in checked.out and "--trace" in checked.out

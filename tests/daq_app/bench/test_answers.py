@@ -229,12 +229,12 @@ def test_the_guard_moves_when_its_sensor_goes():
 
 
 def test_no_file_is_overwritten(tmp_path):
-    Path("my-bench.toml").write_text("mine")
+    Path("my-bench.toml").write_text("mine", encoding="utf-8")
     assert [Path(save(bench("ad595"), tmp_path).source).name for _ in range(2)] == [
         "my-bench-2.toml",
         "my-bench-3.toml",
     ]
-    assert Path("my-bench.toml").read_text() == "mine"
+    assert Path("my-bench.toml").read_text(encoding="utf-8") == "mine"
     assert Path(save(bench("ad595", name="../CON"), tmp_path).source) == tmp_path / "con-bench.toml"
 
 

@@ -101,7 +101,7 @@ def test_a_replay_needs_only_the_run_and_a_record_stays_with_its_terminal(tmp_pa
 
 def test_a_damaged_record_stops_a_run_before_it_starts():
     path = add_offset(rig_from(BENCH), "T_base", 1)
-    path.write_text("{")
+    path.write_text("{", encoding="utf-8")
     with pytest.raises(BadInputError, match=f"{path.name}.*move it out"):
         record(BENCH, seconds=10)
 

@@ -43,7 +43,7 @@ def test_different_sensors_are_not_fitted_as_one(thermorig):
 def test_a_point_is_left_out_by_its_number_and_the_fit_is_saved(thermorig):
     text = "repeat,100,200,300\n" + ROWS.format("1,", "2,") + "3,,250,\n"
     assert json.loads(fit(thermorig, text, "--without", "5").out)["coefficients"] == TRUE
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     saved = fit(
         thermorig,
         text,

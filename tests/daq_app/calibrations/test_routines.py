@@ -218,7 +218,7 @@ def test_an_unstable_bath_is_refused(monkeypatch):
 
 
 def test_a_slip_in_typing_is_refused_and_an_interrupted_routine_is_taken_up(thermorig, tmp_path):
-    (tmp_path / "rig.toml").write_text(BENCH)
+    (tmp_path / "rig.toml").write_text(BENCH, encoding="utf-8")
     with attended(BENCH, "bath", levels=("20", "30", "40")) as (routine, _):
         with pytest.raises(ValueError, match="not steady"):
             routine.enter("20.0")

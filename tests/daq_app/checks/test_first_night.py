@@ -154,7 +154,7 @@ def test_ctrl_c_while_the_heater_is_on_makes_it_safe_and_stops(monkeypatch):
     ids=["no", "nobody", "guard at fault", "no output", "yes"],
 )
 def test_in_the_terminal(thermorig, monkeypatch, text, options, typed, status, told):
-    Path("rig.toml").write_text(text)
+    Path("rig.toml").write_text(text, encoding="utf-8")
     monkeypatch.setattr("sys.stdin", io.StringIO(typed))
     ran = thermorig("check", "rig.toml", "--sim", "--outputs", *options)
     assert (ran.status, told in ran.out + ran.err) == (status, True), ran.out + ran.err

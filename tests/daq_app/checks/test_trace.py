@@ -34,7 +34,9 @@ def test_a_trace_of_any_driver_replays(thermorig, monkeypatch, rig):
     "fault", ["daq garbled at 1 s", "daq reboot at 1 s", "daq in-use", "daq unplugged at 1 s"]
 )
 def test_a_failure_is_traced_and_replays(thermorig, fault):
-    Path("rig.toml").write_text(BENCH.replace('"labjack-t7"', '"labjack-t7"\ntimeout = "0.2 s"'))
+    Path("rig.toml").write_text(
+        BENCH.replace('"labjack-t7"', '"labjack-t7"\ntimeout = "0.2 s"'), encoding="utf-8"
+    )
     assert thermorig("check", "rig.toml", "--sim", "--fault", fault, "--trace", "a.trace").status == 1
     replayed = thermorig("check", "--replay", "a.trace")
     assert replayed.status == 0, replayed.out
@@ -47,9 +49,9 @@ def test_a_trace_has_versions_times_and_every_byte(thermorig, monkeypatch):
     monkeypatch.setattr(
         T7, "answer", lambda self, request: heard.append((request, answer(self, request))) or heard[-1][1]
     )
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     assert thermorig("check", "rig.toml", "--sim", "--trace", "a.trace").status == 0
-    header, *entries = map(json.loads, Path("a.trace").read_text().splitlines())
+    header, *entries = map(json.loads, Path("a.trace").read_text(encoding="utf-8").splitlines())
     assert {"thermorig", "Python", "pymodbus", "pyserial", "PyVISA"} <= header["versions"].keys()
     assert [one["t"] for one in entries] == sorted(one["t"] for one in entries)
     for what, side in (("sent", 0), ("received", 1)):
@@ -70,8 +72,8 @@ def test_a_driver_that_reads_differently_is_caught(thermorig, monkeypatch):
 
 
 def test_a_driver_that_sends_differently_is_caught(thermorig):
-    rig = json.loads(PZEM.read_text().splitlines()[0])["rig_text"]
-    Path("rig.toml").write_text(rig.replace('"modbus"', '"modbus"\nunit_id = 2'))
+    rig = json.loads(PZEM.read_text(encoding="utf-8").splitlines()[0])["rig_text"]
+    Path("rig.toml").write_text(rig.replace('"modbus"', '"modbus"\nunit_id = 2'), encoding="utf-8")
     replayed = thermorig("check", "rig.toml", "--replay", PZEM)
     assert replayed.status == 1 and "at line 3, the driver sends the bytes 02 04" in replayed.out
 
@@ -86,6 +88,6 @@ def test_a_driver_that_sends_differently_is_caught(thermorig):
     ],
 )
 def test_a_damaged_trace_is_refused_with_its_place(thermorig, old, new, told):
-    Path("a.trace").write_text(PZEM.read_text().replace(old, new, 1))
+    Path("a.trace").write_text(PZEM.read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")
     refused = thermorig("check", "--replay", "a.trace")
     assert refused.status == 2 and told in refused.err

@@ -65,7 +65,7 @@ def test_a_table_that_cannot_be_fitted_is_refused(thermorig, rows, cause):
 
 
 def test_a_table_becomes_a_record_in_the_channels_unit(thermorig):
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     write_table([(21, 68), (41, 104), (61, 140)], "reading (°C),reference (°F)")
     ran = thermorig(*FIT, "--rig", "rig.toml", "--channel", "T_base", "--reference-accuracy", "0.1 K")
     assert ran.status == 0, ran.err
@@ -73,15 +73,15 @@ def test_a_table_becomes_a_record_in_the_channels_unit(thermorig):
 
 
 def test_two_sensors_in_one_table_do_not_become_one_record(thermorig):
-    Path("rig.toml").write_text(BENCH)
-    Path("t.csv").write_text("reading,reference\n20.5,20\n60.5,60\n" * 2)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
+    Path("t.csv").write_text("reading,reference\n20.5,20\n60.5,60\n" * 2, encoding="utf-8")
     assert "heading comes again on line 4" in thermorig(*FIT).err
     refused = thermorig(*FIT, "--rig", "rig.toml", "--channel", "T_base", "--reference-accuracy", "0.1 K")
     assert refused.status == 2 and "split the file" in refused.err
 
 
 def test_each_sensors_certificate_begins_a_page(thermorig):
-    Path("rig.toml").write_text(PAIR)
+    Path("rig.toml").write_text(PAIR, encoding="utf-8")
     for name in ("T_base", "T_top"):
         add_offset(rig_from(PAIR), name, 0.2)
     thermorig("calibrate", "certificate", "rig.toml", "--sim", "--out", "c.pdf")
@@ -90,7 +90,7 @@ def test_each_sensors_certificate_begins_a_page(thermorig):
 
 
 def test_history_shows_drift_and_certificates_print(thermorig):
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     for year, offset in ((2022, 0.2), (2024, 0.5)):
         add_offset(rig_from(BENCH), "T_base", offset, made=datetime(year, 1, 1, tzinfo=UTC), operator="<b>")
     assert "+0.300 K (+0.150 K a year)" in thermorig("calibrate", "history", "rig.toml", "--sim").out
@@ -120,7 +120,7 @@ def test_a_technician_at_the_terminal_calibrates_an_instrument_at_its_address(th
         clock.start()
         address = served.devices["daq"].settings.address
         Path("rig.toml").write_text(
-            'interval = "0.05 s"' + BENCH.replace('t7"', f't7"\naddress = "{address}"')
+            'interval = "0.05 s"' + BENCH.replace('t7"', f't7"\naddress = "{address}"'), encoding="utf-8"
         )
         command = ("calibrate", "bath", "rig.toml", "--levels", "22", "--fit", "offset")
         command += ("--reference-accuracy", "0.1", "--stability", "0.5")

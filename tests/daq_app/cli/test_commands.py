@@ -17,9 +17,9 @@ def test_new_then_check(thermorig):
     assert (unfilled.status, "devices.daq.address: there is no address" in unfilled.err) == (2, True)
     simulated = thermorig("check", "bench.toml", "--sim")
     assert (simulated.status, simulated.out.count("OK")) == (0, 7)
-    Path("bench.toml").write_text("mine")
+    Path("bench.toml").write_text("mine", encoding="utf-8")
     assert thermorig("new", "bench.toml", "--from", "tube-in-tube").status == 2
-    assert Path("bench.toml").read_text() == "mine"
+    assert Path("bench.toml").read_text(encoding="utf-8") == "mine"
 
 
 @pytest.mark.parametrize(
@@ -39,10 +39,10 @@ def test_new_then_check(thermorig):
     ],
 )
 def test_bad_input_gets_a_remedy_and_status_2(thermorig, arguments, message):
-    Path("taken.h5").write_text("precious")
+    Path("taken.h5").write_text("precious", encoding="utf-8")
     ran = thermorig(*arguments)
     assert (ran.status, message in ran.err) == (2, True), ran.err
-    assert Path("taken.h5").read_text() == "precious"
+    assert Path("taken.h5").read_text(encoding="utf-8") == "precious"
     assert not Path("runs").exists()
 
 
@@ -51,7 +51,7 @@ def test_a_device_that_is_not_there_is_a_failure(thermorig, command):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         Path("rig.toml").write_text(
-            BENCH.replace('t7"', f't7"\naddress = "127.0.0.1:{unused.getsockname()[1]}"')
+            BENCH.replace('t7"', f't7"\naddress = "127.0.0.1:{unused.getsockname()[1]}"'), encoding="utf-8"
         )
         ran = thermorig(*command, "rig.toml")
     assert (ran.status, "Check the" in ran.out + ran.err) == (1, True)
@@ -73,7 +73,9 @@ def test_missing_libraries_are_named_as_packages():
 
 
 def test_a_users_text_is_not_read_as_markup(thermorig):
-    Path("rig.toml").write_text(BENCH.replace("Bench", "[/bold] :smile:") + 'label = "[red]x[/]"')
+    Path("rig.toml").write_text(
+        BENCH.replace("Bench", "[/bold] :smile:") + 'label = "[red]x[/]"', encoding="utf-8"
+    )
     assert (
         "[/bold] :smile:"
         in thermorig("demo", "rig.toml", "--headless", "--speed", "max", "--out", "a.h5").out
@@ -82,7 +84,7 @@ def test_a_users_text_is_not_read_as_markup(thermorig):
 
 
 def started_run():
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     process = start_command("run", "rig.toml", "--sim", "--speed", "300", "--json", "--out", "run.h5")
     return process, [process.stdout.readline() for _ in range(5)]
 

@@ -68,7 +68,7 @@ def test_a_limit_outside_the_range_is_refused():
 
 
 def test_the_option_needs_a_plan_and_shows_in_a_dry_run(thermorig):
-    Path("rig.toml").write_text(RIG + LEVEL)
+    Path("rig.toml").write_text(RIG + LEVEL, encoding="utf-8")
     refused = thermorig("run", "rig.toml", "--sim", "--headless", "--hurry")
     assert (refused.status, "Add --plan NAME" in refused.err) == (2, True)
     assert "Hurrying is on" in thermorig("run", "rig.toml", "--plan", "p", "--dry-run", "--hurry").out

@@ -59,7 +59,7 @@ class Box(socketserver.ThreadingTCPServer):
 def test_a_drop_a_silence_and_a_stall_are_ridden_through_and_a_real_excess_trips():
     with Box() as box:
         threading.Thread(target=box.serve_forever, daemon=True).start()
-        Path("rig.toml").write_text(RIG.format(port=box.server_address[1]))
+        Path("rig.toml").write_text(RIG.format(port=box.server_address[1]), encoding="utf-8")
         with start_command("run", "rig.toml", "--json", "--set", "heater=110 V") as process:
             hiccups = [
                 (lambda on: setattr(box, "refuses", on), 0.6),

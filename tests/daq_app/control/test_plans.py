@@ -200,20 +200,20 @@ def test_what_would_be_unsafe_is_refused_on_loading(text, message):
 
 
 def test_a_dry_run_lists_the_steps_and_touches_nothing(thermorig):
-    Path("rig.toml").write_text(QUICK + SWEEP)
+    Path("rig.toml").write_text(QUICK + SWEEP, encoding="utf-8")
     steps = json.loads(thermorig("run", "rig.toml", "--plan", "p", "--dry-run", "--json").out)["steps"]
     assert (len(steps), steps[3]) == (12, "Set heater to 3 V")
     assert not Path("runs").exists()
 
 
 def test_a_real_plan_that_asks_questions_is_refused_with_no_terminal(thermorig):
-    Path("rig.toml").write_text(TUBE.replace('address = ""', 'address = "127.0.0.1:1"'))
+    Path("rig.toml").write_text(TUBE.replace('address = ""', 'address = "127.0.0.1:1"'), encoding="utf-8")
     ran = thermorig("run", "rig.toml", "--plan", "study", "--headless")
     assert (ran.status, "no terminal to ask at" in ran.err) == (2, True)
 
 
 def test_a_trip_is_exit_status_3_and_check_says_what_has_no_watchdog(thermorig):
-    Path("rig.toml").write_text(HEATED.replace('t7"', 't7"\nwatchdog = false') + GUARD)
+    Path("rig.toml").write_text(HEATED.replace('t7"', 't7"\nwatchdog = false') + GUARD, encoding="utf-8")
     options = "--sim", "--headless", "--speed", "max", "--duration", "5 min"
     assert thermorig("run", "rig.toml", *options, "--set", "heater=5 V").status == 3
     assert thermorig("run", "rig.toml", *options, "--set", "heater=6 V").status == 2

@@ -38,7 +38,7 @@ def lab():
     clock = FastClock(1)
     with simulated(rig_from(HEATED), clock) as (served, bench):
         address = served.devices["daq"].settings.address
-        Path("rig.toml").write_text(HEATED.replace('t7"', f't7"\naddress = "{address}"'))
+        Path("rig.toml").write_text(HEATED.replace('t7"', f't7"\naddress = "{address}"'), encoding="utf-8")
         yield Lab(bench, clock)
 
 
@@ -115,14 +115,14 @@ steps = [{sweep = "heater", values = ["1 V", "2 V", "3 V"], steps = [{settle = "
 
 def test_resume_carries_on_at_its_step_with_the_outputs_off_until_the_technician_agrees(thermorig):
     text = HEATED + GUARD + PLAN
-    Path("rig.toml").write_text(text)
+    Path("rig.toml").write_text(text, encoding="utf-8")
     with start_command("run", "rig.toml", "--sim", "--speed", "60", "--plan", "p", "--json") as process:
         next(line for line in process.stdout if json.loads(line)["values"]["heater"] > 1.5)
         process.kill()
     (journal,) = Path("runs").glob("*.journal")
     before = read_run(journal)
 
-    Path("rig.toml").write_text(text + "# edited")
+    Path("rig.toml").write_text(text + "# edited", encoding="utf-8")
     assert "has changed" in thermorig("run", "rig.toml", "--sim", "--resume", "--out", journal).err
 
     seen = []

@@ -89,7 +89,7 @@ def test_the_best_cores_their_fronts_and_the_louvered_core():
 
 def test_the_table_of_every_case_is_read_back_by_a_report_with_the_same_fronts():
     write_outcome(papers_grid(), Path("foam.csv"))
-    headings, *rows = csv.reader(Path("foam.csv").read_text().splitlines())
+    headings, *rows = csv.reader(Path("foam.csv").read_text(encoding="utf-8").splitlines())
     assert ", ".join(headings) == (
         "velocity, conductivity, depth, tube, height, ppi, porosity, hollow, U_beta, U_beta_brazed, dp"
     )

@@ -65,7 +65,7 @@ def test_a_tube_that_cannot_be_made_has_its_limits_and_no_gain(thermorig):
     ran = thermorig("design", "koch", "--iterations", "0,1,6", "--bore", "65 mm", "--out", "a.csv")
     assert ran.status == 0
     assert "Iteration 1 does not fit: it spans 67.07 mm" in ran.out
-    rows = list(csv.DictReader(Path("a.csv").read_text().splitlines()))
+    rows = list(csv.DictReader(Path("a.csv").read_text(encoding="utf-8").splitlines()))
     assert [(row["folds"], row["fits"], row["UA_gain_equal_velocity"]) for row in rows] == [
         ("1", "1", "1"),
         ("1", "0", ""),

@@ -34,8 +34,10 @@ def site(tmp_path, monkeypatch):
     (site / "acme_plate/__init__.py").touch()
     for name, text in re.findall(r"^# (acme_plate/\S+)\n(.*?)^```", GUIDE, re.S | re.M):
         (site / name).write_text(text, encoding="utf-8")
-    (site / "acme_plate-1.0.dist-info/METADATA").write_text("Name: acme-plate\nVersion: 1.0\n")
-    (site / "acme_plate-1.0.dist-info/entry_points.txt").write_text(ENTRY_POINTS)
+    (site / "acme_plate-1.0.dist-info/METADATA").write_text(
+        "Name: acme-plate\nVersion: 1.0\n", encoding="utf-8"
+    )
+    (site / "acme_plate-1.0.dist-info/entry_points.txt").write_text(ENTRY_POINTS, encoding="utf-8")
     monkeypatch.syspath_prepend(site)
     yield site
     for name in [name for name in sys.modules if name.startswith("acme_plate")]:
@@ -77,7 +79,10 @@ def test_a_sheet_is_read_in_its_words_whatever_else_is_broken():
     ],
 )
 def test_a_bad_one_is_explained(thermorig, site, name, words):
-    Path("rig.toml").write_text((site / "acme_plate/template.toml").read_text().replace("acme-plate", name))
+    Path("rig.toml").write_text(
+        (site / "acme_plate/template.toml").read_text(encoding="utf-8").replace("acme-plate", name),
+        encoding="utf-8",
+    )
     ran = thermorig("check", "rig.toml")
     assert ran.status == 2
     assert words in " ".join(ran.err.split())

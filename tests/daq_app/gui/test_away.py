@@ -146,7 +146,7 @@ def test_the_options_work_in_the_window(thermorig, window, qtbot, monkeypatch):
 
     monkeypatch.setattr(launch, "open_window", open_window)
     monkeypatch.setattr("daq_app.cli.run.command.ask_about_window", lambda: lambda: None)
-    Path("rig.toml").write_text(HEATED + GUARD)
+    Path("rig.toml").write_text(HEATED + GUARD, encoding="utf-8")
     with Webhook() as hook:
         quick = ("--sim", "--speed", "max", "--duration", "30 s")
         ran = thermorig("run", "rig.toml", *quick, "--share", 0, "--notify", hook.url)

@@ -30,6 +30,6 @@ def test_a_study_from_the_start_screen_to_a_file(window, qtbot, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, **__: ("cases", ""))
     choose_from_menu(page.save_button, "Every case (CSV)")
     until(lambda: window.opened)
-    assert len(Path("cases.csv").read_text().splitlines()) == 1 + 64
+    assert len(Path("cases.csv").read_text(encoding="utf-8").splitlines()) == 1 + 64
     page.fields["ppi"].setText("40")
     assert not page.save_button.isEnabled(), "what is on show is for other inputs"

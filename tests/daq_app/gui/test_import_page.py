@@ -15,7 +15,7 @@ def until(qtbot):
 
 
 def opened(window, until, text):
-    Path("log.csv").write_text(text)
+    Path("log.csv").write_text(text, encoding="utf-8")
     window.open_import(Path("log.csv"))
     until(window.page.import_button.isEnabled)
     return window.page

@@ -55,7 +55,7 @@ def test_new_rig_run_point_stop_replay_report(window, monkeypatch, until):
     fill(setup.general, ("steady",), averaging="1 s")
     setup.simulate.click()
     click(setup.run_button)
-    saved = Path("mine.toml").read_text()
+    saved = Path("mine.toml").read_text(encoding="utf-8")
     assert [line for line in TUBE.splitlines() if line.startswith("#")] == [
         line for line in saved.splitlines() if line.startswith("#")
     ]
@@ -195,7 +195,9 @@ def test_the_start_screen_finds_recovers_and_replays_runs(window, until):
 
 
 def test_importing_a_log_that_needs_a_word_from_the_user(window, monkeypatch, until):
-    Path("log.csv").write_text("date,T\n01/02/2024,20.5\n02/03/2024,21.5\n04/05/2024,22.5\n")
+    Path("log.csv").write_text(
+        "date,T\n01/02/2024,20.5\n02/03/2024,21.5\n04/05/2024,22.5\n", encoding="utf-8"
+    )
     pick_file(monkeypatch, "log.csv")
     click(window.page.import_button)
     page = shown(window)

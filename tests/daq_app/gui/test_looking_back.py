@@ -136,7 +136,7 @@ def test_recomputing_shows_what_changed_and_can_be_cancelled(window, opened, unt
     page = opened(record(text, seconds=100, out=Path("a.h5")).outcome.path)
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: ("fixed.toml", ""))
     for content, said in ((text, "is the same as this run's"), ("nonsense", "fixed.toml")):
-        Path("fixed.toml").write_text(content)
+        Path("fixed.toml").write_text(content, encoding="utf-8")
         choose_from_menu(page.recompute_button, "corrected rig")
         assert said in page.banner.text()
     choose_from_menu(page.recompute_button, "calibrations")
@@ -148,7 +148,7 @@ def test_recomputing_shows_what_changed_and_can_be_cancelled(window, opened, unt
             progress("Working", 0.5)
             time.sleep(0.01)
 
-    Path("fixed.toml").write_text(text.replace("- 20", "- 15"))
+    Path("fixed.toml").write_text(text.replace("- 20", "- 15"), encoding="utf-8")
     with monkeypatch.context() as patch:
         patch.setattr(replay_page, "revise", endless)
         choose_from_menu(page.recompute_button, "corrected rig")

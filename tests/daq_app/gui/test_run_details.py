@@ -16,7 +16,7 @@ from tests.support.hands import PATIENCE_MS, choose_from_menu, click
 
 def test_record_asks_once_and_then_needs_only_enter(qtbot, window):
     home().mkdir(parents=True, exist_ok=True)
-    (home() / "run-details.json").write_text('{"last": [')  # cut short by a power cut
+    (home() / "run-details.json").write_text('{"last": [', encoding="utf-8")  # cut short by a power cut
     for typed in ({"operator": "night shift", "specimen": "Block <4>", "purpose": "A trial"}, {}):
         options = RunOptions(simulate=True, speed=math.inf, attended=True, limits=Limits(20))
         window.open_run(Run(rig_from(BENCH), options), start=False)

@@ -213,7 +213,7 @@ def test_a_real_broker_that_restarts_and_a_rig_that_dies(watched, broker, hook, 
         return sorted(card["state"] for card in board.view()["rigs"])
 
     try:
-        wait_until(lambda: "/scan" in broker.log.read_text())
+        wait_until(lambda: "/scan" in broker.log.read_text(encoding="utf-8"))
         ends, dies = (watched(mqtt=broker.url, speed=100, out=Path(f"{name}.h5")) for name in "ab")
         wait_until(lambda: states() == ["live", "live"])
         broker.kill()
@@ -240,8 +240,8 @@ def test_the_command(broker, thermorig):
     with start_command("board", "--mqtt", broker.url) as board:
         try:
             url = board.stderr.readline().split()[-1]
-            wait_until(lambda: "/scan" in broker.log.read_text())
-            Path("rig.toml").write_text(BENCH)
+            wait_until(lambda: "/scan" in broker.log.read_text(encoding="utf-8"))
+            Path("rig.toml").write_text(BENCH, encoding="utf-8")
             quick = ("--sim", "--headless", "--speed", "max", "--duration", "1 min")
             assert thermorig("run", "rig.toml", *quick, "--mqtt", broker.url).status == 0
             wait_until(lambda: [card["label"] for card in api(url, "view")["rigs"]] == ["Ended"])

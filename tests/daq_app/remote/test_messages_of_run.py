@@ -20,7 +20,7 @@ QUICK = ("--sim", "--headless", "--speed", "max", "--duration", "30 s", "--out",
 
 @pytest.fixture
 def rig():
-    Path("rig.toml").write_text(HEATED + GUARD)
+    Path("rig.toml").write_text(HEATED + GUARD, encoding="utf-8")
     return "rig.toml"
 
 

@@ -52,7 +52,7 @@ def test_every_scan_and_point_and_a_clean_end(watched, broker):
         wait_until(lambda: late.messages)
         (status,) = late.of("status")
         assert (status["online"], status["offline"], status["ended"]) == (False, "ended", "completed")
-    subscriptions = re.findall(r" [012] (\S+)$", broker.log.read_text(), re.M)
+    subscriptions = re.findall(r" [012] (\S+)$", broker.log.read_text(encoding="utf-8"), re.M)
     assert subscriptions == ["#", "#"]  # the two above, and none of the run's
 
 

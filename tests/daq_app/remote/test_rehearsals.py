@@ -16,7 +16,7 @@ from tests.support.parts import HOST, dead_port, hung_port
 
 
 def test_a_simulated_run_leaves_the_saved_port_addresses_and_broker_alone(thermorig, hook):
-    Path("rig.toml").write_text(BENCH)
+    Path("rig.toml").write_text(BENCH, encoding="utf-8")
     with hung_port() as taken, dead_port() as dead:
         save(Settings(share=str(taken), notify=(hook.url,), mqtt=f"mqtt://{HOST}:{dead}"))
         ran = thermorig("run", "rig.toml", "--sim", "--headless", "--speed", "max", "--duration", "10 s")
@@ -26,7 +26,9 @@ def test_a_simulated_run_leaves_the_saved_port_addresses_and_broker_alone(thermo
 
 def test_a_real_run_uses_them_unless_told_not_to(thermorig, hook):
     with dead_port() as dead:
-        Path("rig.toml").write_text(BENCH.replace('"labjack-t7"', f'"labjack-t7"\naddress = "{HOST}:{dead}"'))
+        Path("rig.toml").write_text(
+            BENCH.replace('"labjack-t7"', f'"labjack-t7"\naddress = "{HOST}:{dead}"'), encoding="utf-8"
+        )
         save(Settings(notify=(hook.url,)))
         for more in (["--no-remote"], []):
             thermorig("run", "rig.toml", "--headless", *more)

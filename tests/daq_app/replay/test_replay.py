@@ -51,7 +51,7 @@ def test_with_nothing_changed_everything_equals_the_live_run(stored):
 
 def test_a_corrected_rig_file_changes_the_results_and_says_how(stored, thermorig):
     before = stored.path.read_bytes()
-    Path("fixed.toml").write_text(RIG.replace('"0.5 L"', '"0.6 L"', 1))
+    Path("fixed.toml").write_text(RIG.replace('"0.5 L"', '"0.6 L"', 1), encoding="utf-8")
     ran = thermorig("reanalyse", stored.path, "--rig", "fixed.toml", "--out", "fixed.h5")
     old, new = (run.points[0].values for run in (stored, read_run(Path("fixed.h5"))))
     assert new["q_hot"].value == pytest.approx(1.2 * old["q_hot"].value)
@@ -61,7 +61,7 @@ def test_a_corrected_rig_file_changes_the_results_and_says_how(stored, thermorig
 
 
 def test_a_terminal_that_was_not_recorded_is_refused(stored, thermorig):
-    Path("wrong.toml").write_text(RIG.replace("daq.AIN3", "daq.AIN7"))
+    Path("wrong.toml").write_text(RIG.replace("daq.AIN3", "daq.AIN7"), encoding="utf-8")
     ran = thermorig("reanalyse", stored.path, "--rig", "wrong.toml", "--out", "new.h5")
     assert (ran.status, "reads daq.AIN7, which" in ran.err, list(Path().glob("new*"))) == (2, True, [])
     assert thermorig("reanalyse", stored.path, "--out", stored.path).status == 2
@@ -78,7 +78,7 @@ def test_seeking_back_and_forth_gives_the_values_that_were_recorded(stored, monk
 
 
 def test_a_replay_prints_what_the_run_did_and_opens_no_device(thermorig, monkeypatch):
-    Path("rig.toml").write_text(HEATED + GUARD)
+    Path("rig.toml").write_text(HEATED + GUARD, encoding="utf-8")
     options = "--speed", "max", "--json"
     live = thermorig(
         "run", "rig.toml", "--sim", *options, "--set", "heater=5 V", "--duration", "5 min", "--out", "a.h5"
@@ -94,8 +94,8 @@ def test_a_replay_prints_what_the_run_did_and_opens_no_device(thermorig, monkeyp
 
 
 def test_a_log_that_was_mapped_to_a_rig_replays(thermorig):
-    Path("rig.toml").write_text(HEATED)
-    Path("log.csv").write_text("time (s),T_base,other\n0,20,1\n10,21,2\n20,22,3\n")
+    Path("rig.toml").write_text(HEATED, encoding="utf-8")
+    Path("log.csv").write_text("time (s),T_base,other\n0,20,1\n10,21,2\n20,22,3\n", encoding="utf-8")
     assert thermorig("import", "log.csv", "--rig", "rig.toml", "--out", "a.h5").status == 0
     lines = thermorig("replay", "a.h5", "--speed", "max", "--json").out.splitlines()
     assert [json.loads(line)["values"]["T_base"] for line in lines] == [20, 21, 22]

@@ -20,10 +20,12 @@ RUN = ("run", "rig.toml", "--sim", "--headless", "--speed", "max", "--plan", "p"
 
 
 def test_a_plan_that_trips_is_reported_beside_an_earlier_report(thermorig):
-    Path("rig.toml").write_text(WAITS.replace("180", "30").replace("1 V", "5 V").replace("1 min", "1 h"))
-    Path("a.html").write_text("mine")
+    Path("rig.toml").write_text(
+        WAITS.replace("180", "30").replace("1 V", "5 V").replace("1 min", "1 h"), encoding="utf-8"
+    )
+    Path("a.html").write_text("mine", encoding="utf-8")
     ran = thermorig(*RUN, "--specimen", "Block 4", "--duration", "5 min")
-    assert (ran.status, Path("a.html").read_text()) == (3, "mine")
+    assert (ran.status, Path("a.html").read_text(encoding="utf-8")) == (3, "mine")
     assert f"The report is in {Path('a-2.html').absolute()}" in ran.out
     page = Path("a-2.html").read_text(encoding="utf-8")
     assert all(
@@ -34,7 +36,7 @@ def test_a_plan_that_trips_is_reported_beside_an_earlier_report(thermorig):
 
 def test_a_report_that_fails_harms_nothing(thermorig, monkeypatch):
     monkeypatch.setattr(after_plan, "write_report", lambda *_, **__: 1 / 0)
-    Path("rig.toml").write_text(WAITS)
+    Path("rig.toml").write_text(WAITS, encoding="utf-8")
     ran = thermorig(*RUN)
     stored = read_run(Path("a.h5"))
     assert (ran.status, stored.sealed, stored.ended) == (0, True, "completed")

@@ -78,17 +78,21 @@ def test_a_long_table_wraps_and_repeats_its_headings():
     ],
 )
 def test_an_unusable_name_is_refused(name, said):
-    Path("old.html").write_text("mine")
+    Path("old.html").write_text("mine", encoding="utf-8")
     with pytest.raises(BadInputError, match=said):
         write_document(PLAIN, Path(name))
-    assert Path("old.html").read_text() == "mine"
+    assert Path("old.html").read_text(encoding="utf-8") == "mine"
 
 
 def test_a_file_that_appears_meanwhile_is_kept(monkeypatch):
-    monkeypatch.setattr(page, "render", lambda _: Path("a.html").write_text("theirs") and b"ours")
+    monkeypatch.setattr(
+        page, "render", lambda _: Path("a.html").write_text("theirs", encoding="utf-8") and b"ours"
+    )
     with pytest.raises(BadInputError, match="already exists"):
         write_document(PLAIN, Path("a.html"))
-    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("a.html", "theirs")]
+    assert [(path.name, path.read_text(encoding="utf-8")) for path in Path().iterdir()] == [
+        ("a.html", "theirs")
+    ]
 
 
 def test_a_full_disk_leaves_nothing(monkeypatch):

@@ -203,7 +203,7 @@ def test_a_table_that_allows_no_figure_is_told_what_each_needs():
     ],
 )
 def test_a_bad_table_is_refused_with_its_place(thermorig, content, said):
-    Path("a.csv").write_text(content)
+    Path("a.csv").write_text(content, encoding="utf-8")
     ran = thermorig("report", "a.csv", "--out", "a.html")
     assert (ran.status, "a.csv" in ran.err, Path("a.html").exists()) == (2, True, False)
     assert said in ran.err

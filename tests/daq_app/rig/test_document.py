@@ -88,10 +88,10 @@ def test_steps_move_and_go_and_the_comments_stay():
 def test_a_file_that_another_program_changed_is_not_saved_over():
     document = opened(BENCH)
     document.put(("name",), "Mine")
-    Path("rig.toml").write_text(BENCH + "# theirs")
+    Path("rig.toml").write_text(BENCH + "# theirs", encoding="utf-8")
     with pytest.raises(ValueError, match="changed by another program"):
         document.save()
-    assert Path("rig.toml").read_text().endswith("# theirs")
+    assert Path("rig.toml").read_text(encoding="utf-8").endswith("# theirs")
 
 
 @pytest.mark.parametrize(
