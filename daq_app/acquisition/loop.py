@@ -5,7 +5,6 @@ It never waits for a device or for the disk. It hands out visits, and takes in w
 
 import math
 import queue
-import threading
 from collections.abc import Callable, Sequence
 from concurrent import futures
 from dataclasses import dataclass, replace
@@ -19,6 +18,7 @@ from daq_app.acquisition.retakes import Retakes
 from daq_app.acquisition.second_look import SecondLook
 from daq_app.acquisition.stations import Station
 from daq_app.acquisition.typed_readings import TypedReadings
+from daq_app.acquisition.wake import Wake
 from daq_app.control.controller import Controller
 from daq_app.control.modes import Mode
 from daq_app.pipeline.pipeline import Pipeline, Update
@@ -54,10 +54,10 @@ class _OpenScan:
 
 
 class Inbox:
-    """Commands from other threads. Each wakes the loop at once."""
+    """Commands from other threads, and from signal handlers. Each wakes the loop at once."""
 
     def __init__(self) -> None:
-        self.wake = threading.Event()
+        self.wake = Wake()
         self.stops = 0  # a second cuts a run-on short
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
 

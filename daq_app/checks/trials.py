@@ -4,7 +4,6 @@ A trial ends with every output safe, so nothing is on while the technician is be
 """
 
 import math
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -15,6 +14,7 @@ from daq_app.acquisition.loop import Inbox, Limits, Loop, Parts
 from daq_app.acquisition.options import RunOptions
 from daq_app.acquisition.start import begin
 from daq_app.acquisition.typed_readings import TypedReadings
+from daq_app.acquisition.wake import Wake
 from daq_app.control.controller import Controller
 from daq_app.pipeline.pipeline import Pipeline, Update
 from daq_app.rig.model import Output, Rig
@@ -131,7 +131,7 @@ class _Watch(Inbox):
         super().__init__()
         self.output = output
         self.seen = Seen()
-        self.interrupted = threading.Event()
+        self.interrupted = Wake()
         self._seconds, self._freezes, self._once_on = seconds, freezes, once_on
         self._start_s: float | None = None
 

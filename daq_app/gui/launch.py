@@ -1,7 +1,6 @@
 """Starting and ending the application."""
 
 import sys
-import threading
 from collections.abc import Callable
 
 from PySide6.QtCore import QTimer
@@ -9,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from daq_app import crashes, error_log
 from daq_app.acquisition.run import Outcome
+from daq_app.acquisition.wake import Wake
 from daq_app.gui.error_notice import ErrorNotice
 from daq_app.gui.window import MainWindow
 from daq_app.stop_signals import stop_on_signals
@@ -28,7 +28,7 @@ def open_window(first: Callable[[MainWindow], None]) -> Outcome | None:
     crashes.window_has_opened()
     if log := error_log.current():
         ErrorNotice(window, log)
-    asked_to_end = threading.Event()
+    asked_to_end = Wake()
 
     def stop() -> None:
         asked_to_end.set()
