@@ -1,9 +1,25 @@
-"""Time in which the program was running, for judging that something is stuck."""
+"""Keeping the PC awake, and the time for which it has been, for judging that something is stuck."""
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 _LONGEST_STEP_S = 2.0
+
+
+@contextmanager
+def kept_awake() -> Iterator[None]:
+    """A sleeping PC guards nothing."""
+    from wakepy import keep
+
+    request = ExitStack()
+    request.enter_context(keep.running(on_fail="pass"))
+    try:
+        yield
+    finally:
+        with suppress(Exception):  # the desktop that took it may have gone, and the run must still be sealed
+            request.close()
 
 
 class AwakeClock:

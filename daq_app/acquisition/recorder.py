@@ -37,6 +37,7 @@ class Recorder:
         self._writing_since: float | None = None
         self._waiting: list[Update] = []
         self._closing = False
+        self._give_up: Callable[[], bool] = lambda: True
         self._crash: BaseException | None = None
         self._changed = threading.Condition()
         self._thread = threading.Thread(target=self._work, name="recorder")
@@ -46,7 +47,8 @@ class Recorder:
         self._watcher.start()
 
     def alarms(self) -> list[str]:
-        held = self.trouble and f"{self.trouble} Scans are being held in memory. Free some disk space."
+        advice = "Scans are being held in memory. Free some disk space before you stop the run."
+        held = self.trouble and f"{self.trouble} {advice}"
         since = self._writing_since
         if not held and since is not None and self._awake.now() - since > STUCK_AFTER_S:
             held = f"The disk for {self._writer.path} does not answer. Scans are being held in memory."
@@ -70,10 +72,10 @@ class Recorder:
                 lambda: len(self._waiting) < _MOST_AHEAD_OF_DISK or self.trouble or self._crash
             )
 
-    def close(self) -> int:
-        """Store what is left. Returns how many scans could not be."""
+    def close(self, give_up: Callable[[], bool] = lambda: True) -> int:
+        """Store what is left, waiting for room until `give_up`. Returns how many scans could not be."""
         with self._changed:
-            self._closing = True
+            self._closing, self._give_up = True, give_up
             self._changed.notify_all()
         self._closed.set()
         self._thread.join()
@@ -92,14 +94,15 @@ class Recorder:
     def _store_a_batch(self) -> bool:
         with self._changed:
             self._changed.wait_for(lambda: self._waiting or self._closing)
-            batch, last_try = list(self._waiting), self._closing
+            batch, closing = list(self._waiting), self._closing
+        last_try = closing and (self._give_up() or not any(update.scan for update in batch))
         try:
-            self._append([record for update in batch for record in update.records], last_try)
+            self._append([record for update in batch for record in update.records], closing)
         except OSError as error:
             with self._changed:
                 self.trouble = f"{self._writer.path} cannot be written ({error})."
                 self._changed.notify_all()
-                self._changed.wait_for(lambda: self._closing, _RETRY_S)
+                self._changed.wait_for(lambda: last_try or self._closing != closing, _RETRY_S)
             return not last_try
         with self._changed:
             self.trouble = None
@@ -107,14 +110,14 @@ class Recorder:
             self._changed.notify_all()
         for update in batch:
             self._listener(update)
-        return not last_try
+        return not closing
 
-    def _append(self, records: Sequence[Record], last_try: bool) -> None:
+    def _append(self, records: Sequence[Record], closing: bool) -> None:
         self._writing_since = self._awake.now()
         try:
             self._writer.append(records)
         except OSError:
-            if not last_try:
+            if not closing:
                 raise
             self._writer.move_to_spare()  # it may be on a disk that has room
             self._writer.append(records)

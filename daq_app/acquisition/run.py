@@ -13,6 +13,7 @@ from typing import Any
 
 from daq_app import words
 from daq_app.acquisition import safety, simulation
+from daq_app.acquisition.awake import kept_awake
 from daq_app.acquisition.claims import claimed
 from daq_app.acquisition.clock import Clock, FastClock, RealClock, simulation_clock
 from daq_app.acquisition.connections import ready_to_record, refuse_without_addresses
@@ -171,10 +172,8 @@ class Run:
                     simulation.simulated(rig, self._clock, seed=options.seed, faults=self._faults)
                 )
             else:
-                from wakepy import keep
-
                 stack.enter_context(claimed(rig))
-                stack.enter_context(keep.running(on_fail="pass"))  # a sleeping PC guards nothing
+                stack.enter_context(kept_awake())
             earlier_devices = self.earlier.header.details.get("devices", {}) if self.earlier else {}
             links, devices = stack.enter_context(ready_to_record(rig, self._clock.now, earlier_devices))
             if rig.experiment or any(one.formula.uses_fluids for one in rig.formulas.values()):
@@ -188,7 +187,7 @@ class Run:
             self._links = links
             ending, problems = self._record(rig, recorder)
         self._links = ()
-        if lost := recorder.close():
+        if lost := recorder.close(give_up=lambda: self._inbox.stops > 0 or self._controller.answers_itself):
             ending = "failed"
             problems.append(f"{recorder.trouble or ''} The last {lost} scans could not be stored.".strip())
         try:

@@ -1,7 +1,9 @@
 import math
 import threading
+from contextlib import contextmanager
 
 import pytest
+import wakepy
 
 from daq_app.acquisition import recorder
 from daq_app.acquisition.clock import FastClock
@@ -75,6 +77,43 @@ def test_a_full_disk_raises_an_alarm_and_loses_nothing(monkeypatch):
     outcome = run.execute(lambda update: None)
     assert "disk is full" in alarms[0]
     assert (outcome.ending, read_run(outcome.path).scan_count) == ("completed", 151)
+
+
+@pytest.mark.parametrize(("stopped", "scans"), [(False, 11), (True, 0)])
+def test_a_run_that_ends_on_a_full_disk_keeps_its_scans_until_there_is_room_or_it_is_stopped(
+    monkeypatch, stopped, scans
+):
+    monkeypatch.setattr(recorder, "_RETRY_S", 0.01)
+    run = Run(rig_from(BENCH), RunOptions(simulate=True, attended=True, speed=math.inf, limits=Limits(100)))
+    append, tries_after_the_end = JournalWriter.append, []
+
+    def full(journal, records):
+        if any(getattr(record, "kind", "") == "end" for record in records) and run._recorder._closing:
+            tries_after_the_end.append(run.status().alarms)
+        if len(tries_after_the_end) < 6:
+            raise OSError("database or disk is full")
+        if stopped:
+            run.stop()
+            raise OSError("database or disk is full")
+        append(journal, records)
+
+    monkeypatch.setattr(JournalWriter, "append", full)
+    outcome = run.execute(lambda update: None)
+    assert "Free some disk space" in tries_after_the_end[5][0]
+    assert read_run(outcome.path).scan_count == scans
+    assert ("The last 11 scans could not be stored" in (outcome.problem or "")) == stopped
+
+
+def test_a_desktop_that_has_gone_cannot_keep_a_run_from_being_sealed(monkeypatch):
+    @contextmanager
+    def awake(**_):
+        yield
+        raise RuntimeError("the session bus has gone")
+
+    monkeypatch.setattr(wakepy.keep, "running", awake)
+    typed = '[channels.T]\ninput = "manual"\nunit = "degC"\n'
+    run = Run(rig_from(typed), RunOptions(limits=Limits(1)))
+    assert read_run(run.execute(lambda update: None).path).sealed
 
 
 def test_a_run_on_the_real_clock_stops_at_once_and_leaves_no_thread():
