@@ -146,6 +146,10 @@ class Connection(ABC):
         """Set an output, and return the setting as read back from the device."""
         raise RefusedError(f"{terminal} is not an output")
 
+    def cut_blind(self, terminal: str, safe: float) -> None:
+        """Send the safe value down a new link, to a device that gives no reply. It is called after `close`."""
+        return
+
     def feed_watchdog(self) -> None:
         """Tell the device that the control loop is alive, if it has a watchdog."""
         return

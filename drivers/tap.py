@@ -18,6 +18,21 @@ class Tap:
         return None
 
 
+class Ear(Tap):
+    """Notices whether anything went out or came in, and passes it all on."""
+
+    def __init__(self, tap: Tap) -> None:
+        self.noticed: set[Happening] = set()
+        self._tap = tap
+
+    def note(self, what: Happening, data: bytes | str = b"") -> None:
+        self.noticed.add(what)
+        self._tap.note(what, data)
+
+    def stand_in(self) -> socket.socket | None:
+        return self._tap.stand_in()
+
+
 _NO_TAP = Tap()
 
 # Set on a device's own thread, so that it reaches every link without a driver having to pass it on.

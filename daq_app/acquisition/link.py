@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext, suppress
+from contextvars import Context
 from dataclasses import dataclass, field, replace
 
 from daq_app.acquisition import identities
@@ -13,7 +14,7 @@ from daq_app.acquisition.pulses import PulseTimer
 from daq_app.pipeline.raw import AT, DEVICE_LOST, SINCE, Readings
 from daq_app.rig.model import RigDevice
 from drivers.base import Connection, DeviceError, GaveWayError, Identity, Reading, RefusedError, stranger
-from drivers.tap import Tap, current_tap
+from drivers.tap import Ear, Tap, current_tap
 from sessions.records import Event
 
 GOES_ON = "The run goes on, and keeps trying."
@@ -86,7 +87,10 @@ class DeviceLink:
         self._now = now
         self._port, self._guards = port, guards
         self._witness = witness or Witness()
+        self._ear = Ear(self._witness)
         self._connection: Connection | None = None
+        self._last_connection: Connection | None = None
+        self._cut_blind: set[str] = set()  # since then
         self._timers: dict[str, PulseTimer] = {}
         self._refusal = ""
         self._untold: list[Event] = []
@@ -99,6 +103,11 @@ class DeviceLink:
         return identities.in_words(
             self.known.identity if self.known else Identity(self.device.settings.title)
         )
+
+    @property
+    def is_out_of_reach(self) -> bool:
+        """It is lost, and the last try brought no answer at all. One whose link keeps breaking is not."""
+        return bool(self.trouble) and "received" not in self._ear.noticed
 
     def open(self) -> Future[Identity]:
         """The first connection, whose failure is raised."""
@@ -123,12 +132,22 @@ class DeviceLink:
         """An output is to be cut, so a slow driver should break off the visit that is under way."""
         self._cut_is_waiting.set()
 
+    def cut_blind(self, terminal: str) -> bool:
+        """Between visits. If its line opens and it does not answer, it may still hear. Returns whether it is told."""
+        is_mute = self.is_out_of_reach and "sent" in self._ear.noticed
+        if not (is_mute and self._last_connection) or terminal in self._cut_blind:
+            return False
+        self._cut_blind.add(terminal)
+        # In a context of its own, with no tap: a trace holds only visits.
+        self._thread.submit(Context().run, self._tell_blind, self._last_connection, terminal)
+        return True
+
     def close(self) -> None:
         self._thread.submit(self._close)
         self._thread.shutdown()
 
     def _open(self) -> Identity:
-        current_tap.set(self._witness)
+        current_tap.set(self._ear)
         self._witness.opening(self.device)
         with self._turn():
             return self._connect().identity
@@ -136,6 +155,10 @@ class DeviceLink:
     def _close(self) -> None:
         with self._turn():
             self._disconnect()
+
+    def _tell_blind(self, connection: Connection, terminal: str) -> None:
+        with self._turn(), suppress(Exception):
+            connection.cut_blind(terminal, self.device.wiring.safe[terminal])
 
     def _turn(self, *, cuts: bool = False) -> AbstractContextManager[float]:
         def need() -> Need:
@@ -173,6 +196,7 @@ class DeviceLink:
 
     def _attempt(self, report: Report) -> str | None:
         """Returns why it failed, if it did."""
+        self._ear.noticed.clear()
         safe = self.device.wiring.safe
         cuts = {name: value for name, value in report.visit.write.items() if value == safe[name]}
         with self._turn(cuts=bool(cuts)) as waited_s:
@@ -265,7 +289,8 @@ class DeviceLink:
         self._timers = {
             name: timer for name, timer in self._timers.items() if timer.polled_s > unbroken_since_s
         }
-        self._connection = connection
+        self._connection = self._last_connection = connection
+        self._cut_blind = set()
         return connection
 
     def _recognise(self, connection: Connection) -> None:

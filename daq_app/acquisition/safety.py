@@ -27,10 +27,11 @@ def make_safe(rig: Rig, links: Sequence[DeviceLink]) -> list[OutputState]:
             }
             if own:
                 link.hurry()
-                visits.append((own, link.visit(Visit({terminal: safe[terminal] for terminal in own}))))
-        for own, visit in visits:
+                visits.append((link, own, link.visit(Visit({name: safe[name] for name in own}))))
+        for link, own, visit in visits:
             for terminal, state in own.items():
                 state.written(0.0, state.output.safe, visit.result().written.get(terminal, DEVICE_LOST))
+                link.cut_blind(terminal)
     return states
 
 

@@ -15,6 +15,7 @@ from daq_app.rig.pacing import pieces
 
 _FEED_EVERY_S = 1.5
 _SILENCE_EVERY_S = 600.0
+_READ_BACK_EVERY_S = 15.0  # however seldom the scans, as a supply may restart with its output on
 
 
 class Station:
@@ -36,6 +37,7 @@ class Station:
         self._has_watchdog = any(state.output.terminal.watchdog for state in self._outputs)
         self._fed_s = self._silent_from_s = -math.inf
         self._sent: dict[OutputState, float] = {}  # the value of each output in the last visit
+        self._read_back_s = {state.output.terminal.name: controller.log.now for state in self._outputs}
 
     def can_read_again(self, terminal: str, within_s: float) -> bool:
         """Not if it is so slow that the guards, or its next scan, might have to wait."""
@@ -52,8 +54,12 @@ class Station:
                 self._link.hurry()
             return None
         unfed = self.name in self._controller.unfed
-        if unfed and self._keep_silence(now):
+        if not unfed:
+            self._silent_from_s = -math.inf
+        elif self._keep_silence(now):
             return None
+        if unfed:
+            self._cut_blind()
         feed = self._has_watchdog and not unfed and now - self._fed_s >= _FEED_EVERY_S
         # An output in doubt rides on every visit. One that has failed waits for a poll, unless its command is new.
         doubtful = sorted((state for state in self._outputs if state.in_doubt), key=self._turn)
@@ -62,12 +68,14 @@ class Station:
         elif scan is not None:
             self._scan, self._scan_began_s = PiecewiseScan(scan, self.name, self._pieces), now
         urgent = any(not state.failure or self._sent.get(state) != state.commanded for state in doubtful)
-        polled = list(dict.fromkeys([*self._polled, *self._again])) if self._again else self._polled
+        extra = self._again or self._overdue_read_back(now)
+        polled = list(dict.fromkeys([*self._polled, *extra])) if extra else self._polled
         if not (scan is not None or urgent or (self.poll_due and (polled or feed or doubtful))):
             return None
         read: Sequence[str] = polled if self.poll_due else []
         if scan is not None and self._scan:
             read = self._scan.left[0]
+        self._read_back_s |= {terminal: now for terminal in self._read_back_s if terminal in read}
         self._sent = {state: state.commanded for state in doubtful}
         write = {
             state.output.terminal.name: state.output.regulator.command(value)
@@ -110,6 +118,17 @@ class Station:
         self._scan_took_s = now - self._scan_began_s
         return self._scan.take(report)
 
+    def _cut_blind(self) -> None:
+        """Not in a hold, whose end must be able to tell whether a supply had switched itself off."""
+        if self._controller.state.mode in (Mode.TRIPPED, Mode.ENDING):
+            for state in sorted(self._outputs, key=self._turn):
+                if not state.is_on and state.may_be_on and self._link.cut_blind(state.output.terminal.name):
+                    state.unanswered(state.output.safe)
+
+    def _overdue_read_back(self, now: float) -> list[str]:
+        """One at a time, so that the poll is no longer than a piece of a scan."""
+        return [name for name, at_s in self._read_back_s.items() if now - at_s >= _READ_BACK_EVERY_S][:1]
+
     def _awaits_cut(self, state: OutputState) -> bool:
         return not state.is_on and self._sent.get(state, state.level) != state.commanded
 
@@ -122,7 +141,7 @@ class Station:
         return True, order.index(name) if name in order else 0
 
     def _keep_silence(self, now: float) -> bool:
-        """A device that answers and disobeys is now and then left alone, if any command feeds its watchdog."""
-        if now - self._silent_from_s >= _SILENCE_EVERY_S and not self._link.trouble:
+        """A device that answers, and is not made safe, is now and then left alone if any command feeds its watchdog."""
+        if now - self._silent_from_s >= _SILENCE_EVERY_S and not self._link.is_out_of_reach:
             self._silent_from_s = now
         return now - self._silent_from_s < self._link.device.settings.silence_to_fire_s

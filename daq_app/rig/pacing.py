@@ -78,8 +78,10 @@ def longest_wait_s(rig: Rig, device: RigDevice) -> float:
 def patience_s(rig: Rig) -> float:
     """How long a scan waits for its devices."""
     most_s = 0.95 * rig.interval_s
-    if any(sharers(rig, one) or len(pieces(rig, one)) > 1 for one in rig.devices.values()):
-        return most_s  # polls and writes come between
+    for one in rig.devices.values():
+        slow_to_set = one.wiring.safe and isinstance(one.settings, LineDevice)
+        if slow_to_set or sharers(rig, one) or len(pieces(rig, one)) > 1:
+            return most_s  # polls and writes come between
     slowest_s = max((_scan_s(rig, one) + one.settings.timeout for one in rig.devices.values()), default=0)
     return min(slowest_s + 0.5, most_s)
 

@@ -1,5 +1,8 @@
 """A device that is reached through a line."""
 
+import time
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
@@ -53,6 +56,14 @@ class LineDevice(SerialKeys):
             line = self._open_wire(silent)
         line.is_serial = self.on_serial_line
         return line
+
+    def send_blind(self, messages: Sequence[bytes], pause_s: float, first_s: float = 0.0) -> None:
+        """On a line of their own, with a pause after each, and no reply awaited."""
+        with closing(self.open_line()) as line:
+            time.sleep(first_s)
+            for message in messages:
+                line.send(message)
+                time.sleep(pause_s + self.wire_seconds(len(message)))
 
     def _open_wire(self, silent: str) -> Line:
         kind, name, tcp_port = self.route

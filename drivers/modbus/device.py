@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -95,18 +96,22 @@ class ModbusDevice(LineDevice):
         )
 
     def connect(self, wiring: Wiring, now: Callable[[], float]) -> Connection:
-        if not self.on_serial_line:
-            link = ModbusLink.over_tcp(self.route.name, self.route.tcp_port, self.unit_id, self.timeout)
+        link = self.open_link()
+        if isinstance(link, ModbusLink):
             return ModbusConnection(self, link, wiring)
-        rtu = RtuLink(self.open_line(_SILENT), self.unit_id, max(self.wire_seconds(4), 0.002))
         blocks = blocks_of(self.registers)
         longest = max(blocks, key=lambda block: block.count)
         # Whole values from the start of a block if that can be, as some devices ignore any other read.
         whole = itertools.accumulate(register.words for register in longest.registers.values())
         taken = {block.count for block in blocks}
         count = next(count for count in itertools.chain(whole, itertools.count(1)) if count not in taken)
-        rtu.get_in_step(longest.address, count, holding=longest.holding)
-        return ModbusConnection(self, rtu, wiring)
+        link.get_in_step(longest.address, count, holding=longest.holding)
+        return ModbusConnection(self, link, wiring)
+
+    def open_link(self) -> ModbusLink | RtuLink:
+        if self.on_serial_line:
+            return RtuLink(self.open_line(_SILENT), self.unit_id, max(self.wire_seconds(4), 0.002))
+        return ModbusLink.over_tcp(self.route.name, self.route.tcp_port, self.unit_id, self.timeout)
 
 
 class ModbusConnection(Connection):
@@ -131,19 +136,26 @@ class ModbusConnection(Connection):
 
     def write(self, terminal: str, value: float) -> float:
         refuse_bad_setting(self._outputs, terminal, value)
-        register = self._device.registers[terminal]
-        words = register.encode(value, self._device.word_order)
-        if len(words) == 1:
-            self._link.write_one(register.address, words[0])
-        else:
-            self._link.write(register.address, words)
+        self._send(self._link, terminal, value)
         setting = self.read([terminal])[terminal]
         if isinstance(setting, str):
             raise RefusedError(f"{terminal} was written, but cannot be read back: {setting}")
         return setting
 
+    def cut_blind(self, terminal: str, safe: float) -> None:
+        with closing(self._device.open_link()) as link:
+            self._send(link, terminal, safe)
+
     def close(self) -> None:
         self._link.close()
+
+    def _send(self, link: ModbusLink | RtuLink, terminal: str, value: float) -> None:
+        register = self._device.registers[terminal]
+        words = register.encode(value, self._device.word_order)
+        if len(words) == 1:
+            link.write_one(register.address, words[0])
+        else:
+            link.write(register.address, words)
 
     def _read_block(self, block: Block) -> dict[str, Reading]:
         try:

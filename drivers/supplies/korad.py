@@ -55,6 +55,11 @@ class KoradConnection(SupplyConnection):
         self._busy_until = time.perf_counter() + supply.gap  # the last connection may only just have spoken
         super().__init__(supply, line, wiring)
 
+    def cut_blind(self, terminal: str, safe: float) -> None:
+        supply = self._supply
+        if not safe:
+            supply.send_blind([b"OUT0" + TERMINATORS[supply.terminator]], supply.gap, first_s=supply.gap)
+
     def _identify(self) -> Identity:
         texts = self._ask_name()
         # Nothing has the shape of a voltage but the answer to this, so the replies are now in step.

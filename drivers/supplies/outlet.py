@@ -72,6 +72,11 @@ class Outlet:
             if self._still_selected(None):
                 return
 
+    def blind(self, command: str, value: str = "") -> list[str]:
+        """The lines that do it, if no reply can be had."""
+        apart = self._selects and not self._in_one_line
+        return [*([self._dialect.select.format(n=self.number)] if apart else []), self.spell(command, value)]
+
     def _choose(self, channel: int | None) -> int | None:
         most = self._dialect.outputs
         if most and channel and channel > most:

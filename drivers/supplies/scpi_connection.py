@@ -65,6 +65,16 @@ class ScpiConnection(SupplyConnection):
         self._take_control()
         return super().write(terminal, value)
 
+    def cut_blind(self, terminal: str, safe: float) -> None:
+        if safe:
+            return
+        dialect = self._dialect
+        lines = [dialect.remote] if self._needs_remote and dialect.remote else []
+        lines += [] if dialect.one_switch else self._outlet.blind(dialect.switch[1])
+        lines += self._outlet.blind(dialect.volts[0], "0")
+        end = TERMINATORS[self._choices.terminator]
+        self._supply.send_blind([line.encode("ascii") + end for line in lines], dialect.pause_s)
+
     def close(self) -> None:
         if self._needs_remote and self._dialect.local:
             with suppress(DeviceError):

@@ -54,6 +54,11 @@ class AskedConnection(Connection):
             raise RefusedError(f"it did not take {in_quotes(command)}, and says {in_quotes(why)}")
         return setting
 
+    def cut_blind(self, terminal: str, safe: float) -> None:
+        device = self._device
+        command = device.encoded(device.command_for(terminal, safe))
+        device.send_blind([command], device.set_gap, first_s=device.start_up)
+
     def close(self) -> None:
         self._dialogue.close()
 
