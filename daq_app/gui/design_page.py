@@ -131,7 +131,7 @@ class DesignPage(Page):
     def _saved(self, written: Path | None, problem: str | None) -> None:
         self.announce(problem or f"Wrote {written}", "bad" if problem else "good")
         if written:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(str(written.absolute())))
+            QDesktopServices.openUrl(QUrl(written.absolute().as_uri()))
 
     def _ask_for_runs(self) -> None:
         if names := QFileDialog.getOpenFileNames(self, "Add measured runs", "", _RUNS)[0]:

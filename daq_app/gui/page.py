@@ -1,6 +1,11 @@
 """What the main window expects of a page, and what a page may ask of it."""
 
+import os
+import re
+import sys
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
@@ -100,7 +105,17 @@ class Page(QWidget):
 
 
 def settings() -> QSettings:
-    return QSettings(str(home() / "window.ini"), QSettings.Format.IniFormat)
+    return QSettings(f"{_as_qt_can_name_it(home())}/window.ini", QSettings.Format.IniFormat)
+
+
+@cache
+def _as_qt_can_name_it(folder: Path) -> Path:
+    """On Linux a name need not be UTF-8. Qt would mend it, and so make another folder."""
+    if sys.platform == "linux" and re.search(r"[\udc80-\udcff]", str(folder)):
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            return Path(f"/proc/self/fd/{os.open(folder, os.O_RDONLY)}")
+    return folder
 
 
 def splitter(name: str, orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:

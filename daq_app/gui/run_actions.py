@@ -127,4 +127,4 @@ class RunActions(QWidget):
             if self.isVisible():  # otherwise a new recording has begun, which opening it would end
                 self._page.navigator.open_stored(written)
         elif written:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(str(written.absolute())))
+            QDesktopServices.openUrl(QUrl(written.absolute().as_uri()))

@@ -246,7 +246,7 @@ class CalibrationPage(Page):
 
         def show(_: None) -> None:
             self.announce(f"Wrote {out}", "good")
-            QDesktopServices.openUrl(QUrl.fromLocalFile(str(out.absolute())))
+            QDesktopServices.openUrl(QUrl(out.absolute().as_uri()))
 
         self.announce("Writing the certificates…", "waiting")
         self._work(lambda: write_certificates(histories, out), show)
