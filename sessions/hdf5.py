@@ -168,7 +168,9 @@ class SealedRun(StoredRun):
                 refuse_newer(self.path, int(file.attrs["format_version"]), FORMAT_VERSION)
                 yield file["entry"]
         except PermissionError as error:
-            raise RunFileError(f"{self.path} may not be read. Ask its owner for access.") from error
+            raise RunFileError(
+                f"{self.path} may not be read. Close it in other programs, or ask its owner for access."
+            ) from error
         except (OSError, KeyError, IndexError, TypeError, ValueError, RuntimeError) as error:
             raise RunFileError(
                 f"{self.path} is damaged ({error}). Copy it again from where it was recorded, or from a backup."

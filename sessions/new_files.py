@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sessions.file_names import why_unusable
-from sessions.paths import rename_without_replacing
+from sessions.paths import rename_without_replacing, sync_file
 from sessions.records import RunFileError
 
 
@@ -25,8 +25,7 @@ def published(targets: Sequence[Path]) -> Iterator[list[Path]]:
             target.parent.mkdir(parents=True, exist_ok=True)
         yield drafts
         for draft, target in zip(drafts, targets, strict=True):
-            with draft.open("rb+") as file:
-                os.fsync(file.fileno())
+            sync_file(draft)
             rename_without_replacing(draft, target)
             placed.append(target)
         placed = []

@@ -180,8 +180,7 @@ def _link_or_copy(source: Path, target: Path) -> None:
         os.link(source, target)
     except OSError:
         shutil.copyfile(source, target)
-        with target.open("rb+") as file:
-            os.fsync(file.fileno())
+        sync_file(target)
 
 
 def release(lock: FileLock) -> None:
@@ -203,6 +202,14 @@ def rename_without_replacing(source: Path, target: Path) -> None:
         with suppress(OSError):
             patiently(source.unlink)
     sync_folder(target.parent)
+
+
+def sync_file(path: Path) -> None:
+    def sync() -> None:
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+
+    patiently(sync)
 
 
 def sync_folder(folder: Path) -> None:

@@ -69,8 +69,7 @@ def _write(journal: StoredRun, path: Path) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.unlink(missing_ok=True)  # it may still be a link to a sealed file
         write_run(journal, partial)
-        with partial.open("rb+") as file:
-            os.fsync(file.fileno())
+        paths.sync_file(partial)
         if not _holds(partial, journal):
             raise OSError("what was read back differs from what was written")
         target = paths.first_free(path) if os.path.lexists(path) else path  # taken since the run began

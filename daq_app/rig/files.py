@@ -48,7 +48,8 @@ def read_rig_text(name_or_path: str) -> tuple[str, str]:
             + words.suggest(name_or_path, [*nearby, BLANK, *template_names()])
         ) from error
     except OSError as error:
-        raise BadInputError(f"{path} cannot be read ({error.strerror}). Name a rig file.") from error
+        advice = "Close it in other programs." if os.path.isfile(path) else "Name a rig file."  # noqa: PTH113
+        raise BadInputError(f"{path} cannot be read ({error.strerror}). {advice}") from error
     if len(data) > MOST_BYTES:
         raise BadInputError(f"{path} is over 1 MB, too large for a rig file. Name a .toml file.")
     text = data.decode(encoding_of(data), errors="replace")
