@@ -29,7 +29,7 @@ entry.main()
 def without_console(*arguments, first=""):
     """Returns the exit status, and what its message boxes said."""
     boxes = Path("boxes")
-    boxes.write_text("")
+    boxes.write_bytes(b"")
     words = [sys.executable, "-c", _WITHOUT_CONSOLE.format(first), *arguments]
     status = subprocess.run(words, env=os.environ | {"PYTHONPATH": str(ROOT)}, timeout=120).returncode
     return status, boxes.read_text("utf-8")
@@ -138,7 +138,7 @@ def test_a_disk_that_hangs_holds_up_nobody(log, monkeypatch):
 
 
 def test_the_users_folder_stands_in_for_a_data_folder_that_cannot_be_written_to(log, tmp_path):
-    Path("home").write_text("not a folder")
+    Path("home").write_bytes(b"not a folder")
     log.note(raised(ValueError("first")), tell=True)
     log.wait()
     assert log.untold[0].path == tmp_path / "thermorig-errors.log"
