@@ -17,6 +17,7 @@ _PLAIN_PERIODS = 4.0
 _BINS_A_PERIOD = 4
 _FEWEST_BINS = 24
 _CANDIDATES = 3
+_NEAR_A_PEAK, _APART = np.linspace(-0.75, 0.45, 25, retstep=True)  # periods in a stretch
 _SAME_PERIOD = 1.3
 _GONE_AFTER_PERIODS = 3
 
@@ -70,17 +71,15 @@ def _search(history: Bins, tolerance: Array) -> Cycle | None:
         bins = history.since(history.times[-1] - share * history.span_s)
         if len(bins.times) < _FEWEST_BINS:
             break
-        trend, rest = _detrended(bins)
+        stretch = _Stretch(bins)
+        rest = stretch.rest
         # The part that follows on from bin to bin, which noise does not.
-        power = (rest[1:] * rest[:-1]).mean(axis=0)
-        stands_out = power > 3 * (rest**2).mean(axis=0) / np.sqrt(len(rest))
+        power = np.einsum("bc,bc->c", rest[1:], rest[:-1]) / (len(rest) - 1)
+        stands_out = power > 3 * np.einsum("bc,bc->c", rest, rest) / len(rest) ** 1.5
         strength = np.where(stands_out, 2 * power / tolerance**2, 0.0)
-        ranges = np.ptp(bins.filled() - rest, axis=0)
         for channel in np.argsort(-strength)[:_CANDIDATES]:
-            if strength[channel] > LEAST_SWING**2 / 2 and (
-                period_s := _period(bins.times, trend, rest[:, channel])
-            ):
-                swings = _swings(bins.times, trend, rest, period_s)
+            if strength[channel] > LEAST_SWING**2 / 2 and (period_s := stretch.period(channel)):
+                swings, ranges = stretch.swings(period_s), np.ptp(bins.filled() - rest, axis=0)
                 # What the trend's shapes leave of a steep curve is a small wave.
                 swings = np.where(
                     swings > ranges / np.interp(bins.span_s / period_s, (2, 6), (4, 40)), swings, 0.0
@@ -91,48 +90,60 @@ def _search(history: Bins, tolerance: Array) -> Cycle | None:
     return None
 
 
-def _detrended(bins: Bins) -> tuple[Array, Array]:
-    """Orthonormal shapes that stand for the end of a warm-up, and what they leave."""
-    along = (bins.times - bins.times[0]) / bins.span_s
-    trend = np.linalg.qr(np.column_stack([np.vander(along, 3), np.exp(-6 * along)]))[0]
-    values = bins.filled()
-    return trend, values - trend @ (trend.T @ values)
+class _Stretch:
+    """Some of the history. `rest` is what is left of it by shapes that stand for the end of a warm-up."""
 
+    def __init__(self, bins: Bins) -> None:
+        self._span_s = bins.span_s
+        along = self._along = (bins.times - bins.times[0]) / bins.span_s
+        shapes = np.column_stack([np.vander(along, 3), np.exp(-6 * along)])
+        trend = self._trend = np.linalg.qr(shapes)[0]
+        values = bins.filled()
+        self.rest: Array = values - trend @ (trend.T @ values)
+        self._near_peaks: dict[float, tuple[Array, Array]] = {}  # channels mostly share their peak
 
-def _waves(times: Array, trend: Array, frequencies: Array) -> Array:
-    """By frequency, bin, and sine or cosine."""
-    angles = 2 * np.pi * frequencies[:, None] * (times - times[0])
-    waves = np.stack([np.sin(angles), np.cos(angles)], axis=-1)
-    apart: Array = waves - trend @ (trend.T @ waves)
-    return apart
+    def swings(self, period_s: float) -> Array:
+        (waves,) = self._waves(self._span_s / period_s, 1)
+        swings: Array = np.hypot(*np.linalg.lstsq(waves.T, self.rest, rcond=None)[0])
+        return swings
 
+    def period(self, channel: int) -> float | None:
+        rest, count = self.rest[:, channel], len(self.rest)
+        even = np.interp(np.arange(count) / (count - 1), self._along, rest)
+        peak = float(np.abs(np.fft.rfft(even, 4 * count)).argmax()) / 4  # in periods
+        if not _FEWEST_PERIODS - 0.3 <= peak <= count / _BINS_A_PERIOD:
+            return None
+        waves, unmixing = self._near(peak)
+        overlaps = waves @ rest
+        sizes = np.einsum("wij,wj->wi", unmixing, overlaps)
+        explained = (sizes * overlaps).sum(axis=1) / (rest @ rest)
+        best = int(explained.argmax())
+        periods = peak + float(_NEAR_A_PEAK[best])
+        if periods < _FEWEST_PERIODS or self._span_s / periods > LONGEST_PERIOD_S:
+            return None
+        # Aimless wandering can look like two periods, but not like six. Ringing dies away.
+        wave, half = sizes[best] @ waves[best], count // 2
+        early, late = (rest[part] @ wave[part] / (wave[part] @ wave[part]) for part in np.s_[:half, half:])
+        lasts = 0.7 < late / max(early, 1e-9) < 1 / 0.7
+        is_cycle = lasts and explained[best] > np.interp(periods, (2, 6), (0.85, 0.4))
+        return self._span_s / periods if is_cycle else None
 
-def _swings(times: Array, trend: Array, rest: Array, period_s: float) -> Array:
-    sizes = np.linalg.lstsq(_waves(times, trend, np.array([1 / period_s]))[0], rest, rcond=None)[0]
-    swings: Array = np.hypot(*sizes)
-    return swings
+    def _near(self, peak: float) -> tuple[Array, Array]:
+        """The waves to try, and what turns a channel's overlaps with each into its sizes."""
+        if peak not in self._near_peaks:
+            waves = self._waves(peak + _NEAR_A_PEAK[0], len(_NEAR_A_PEAK))
+            mixing = waves @ waves.transpose(0, 2, 1) + 1e-9 * np.eye(2)
+            self._near_peaks[peak] = waves, np.asarray(np.linalg.inv(mixing), float)
+        return self._near_peaks[peak]
 
-
-def _period(times: Array, trend: Array, rest: Array) -> float | None:
-    count, span_s = len(times), float(times[-1] - times[0])
-    even = np.interp(np.linspace(times[0], times[-1], count), times, rest)
-    peak = float(np.abs(np.fft.rfft(even, 4 * count)).argmax()) / 4  # in periods
-    if not _FEWEST_PERIODS - 0.3 <= peak <= count / _BINS_A_PERIOD:
-        return None
-    tried = peak + np.linspace(-0.75, 0.45, 25)
-    waves = _waves(times, trend, tried / span_s)
-    overlaps = rest @ waves
-    sizes = np.linalg.solve(waves.transpose(0, 2, 1) @ waves + 1e-9 * np.eye(2), overlaps[..., None])[..., 0]
-    explained = (sizes * overlaps).sum(axis=1) / (rest @ rest)
-    best = int(explained.argmax())
-    periods = float(tried[best])
-    if periods < _FEWEST_PERIODS or span_s / periods > LONGEST_PERIOD_S:
-        return None
-    # Aimless wandering can look like two periods, but not like six. Ringing dies away.
-    wave, half = waves[best] @ sizes[best], count // 2
-    early, late = (rest[part] @ wave[part] / (wave[part] @ wave[part]) for part in np.s_[:half, half:])
-    lasts = 0.7 < late / max(early, 1e-9) < 1 / 0.7
-    return span_s / periods if lasts and explained[best] > np.interp(periods, (2, 6), (0.85, 0.4)) else None
+    def _waves(self, periods: float, count: int) -> Array:
+        """By wave, sine or cosine, and bin. Each is the one before, turned further, which saves taking sines."""
+        turns = np.empty((count, len(self._along)), complex)
+        turns[0], turns[1:] = np.exp(2j * np.pi * np.outer((periods, _APART), self._along))
+        turns = np.cumprod(turns, axis=0)
+        waves = np.stack([turns.imag, turns.real], axis=1).reshape(2 * count, -1)
+        apart: Array = waves - waves @ self._trend @ self._trend.T
+        return apart.reshape(count, 2, -1)
 
 
 def _repeats(bins: Bins, channel: int, period_s: float, swing: float) -> bool:
@@ -153,5 +164,5 @@ def _has_gone(cycle: Cycle, history: Bins, tolerance: Array) -> bool:
     bins = history.since(history.times[-1] - span_s)
     if len(bins.times) < _GONE_AFTER_PERIODS * _BINS_A_PERIOD:
         return False
-    swings = _swings(bins.times, *_detrended(bins), cycle.period_s)
+    swings = _Stretch(bins).swings(cycle.period_s)
     return bool(np.all(swings < np.maximum(0.6 * LEAST_SWING * tolerance, 0.3 * cycle.swings)))

@@ -13,7 +13,7 @@ from daq_app.analysis.steady.cycles import Cycle
 from daq_app.analysis.steady.drift import Trend
 from daq_app.analysis.steady.history import History
 from daq_app.analysis.steady.level import Departure, Levels
-from daq_app.analysis.steady.noise import Array, Cleaner, Flags
+from daq_app.analysis.steady.noise import Array, Cleaner, Flags, all_of, any_of
 from daq_app.analysis.steady.rate_window import LatestSamples, RateWindow, mean_of_present
 from daq_app.analysis.steady.record import FEWEST_BINS
 from daq_app.analysis.steady.rules import SteadyRules
@@ -47,6 +47,7 @@ class SteadyDetector:
         self._names = [watch.name for watch in self._watches]
         self._rate = np.array([watch.rate for watch in self._watches])
         self._judged = np.arange(len(self._watches)) < len(rules.watches)
+        self._unjudged = ~self._judged
         self._unknown = np.full(len(self._watches), np.nan)
         self._cleaner = Cleaner(np.array([watch.tolerance for watch in self._watches]))
         scales = [rules.room_scale(watch) for watch in self._watches]
@@ -134,19 +135,20 @@ class SteadyDetector:
                 self.status = replace(self.status, doubt=None)
             return self.status
         sample = (
-            np.array(self._pending[0])
+            np.array(self._pending[0], float)
             if len(self._pending) == 1
             else mean_of_present(np.array(self._pending))
         )
-        self._take(time_s, sample)
+        present = np.isfinite(sample)
+        self._take(time_s, sample, present)
         slopes, self._latest = self._recent.slopes_and_levels()
         doubt = self._look_for_cycles(time_s)
         doubt = self._check_levels(time_s) or doubt
-        self.status = self._judge(time_s, slopes, np.isfinite(sample), doubt)
+        self.status = self._judge(time_s, slopes, present, doubt)
         self._has_settled |= self.status.settled
         return self.status
 
-    def _take(self, time_s: float, sample: Array) -> None:
+    def _take(self, time_s: float, sample: Array, present: Flags) -> None:
         interval_s, window_s = time_s - self._judged_s, self._rules.rate_window_s
         after_gap = interval_s > max(_GAP_SCANS * self._interval_s, self._rules.minimum_s, window_s)
         self._pending, self._judged_s, self._interval_s = [], time_s, interval_s
@@ -154,7 +156,7 @@ class SteadyDetector:
             self._began_s = time_s
             self._passing_since_s[:] = np.nan
             self._last_read_s[np.isnan(self._last_read_s)] = time_s
-        self._last_read_s[np.isfinite(sample)] = time_s
+        self._last_read_s[present] = time_s
         self._shown.add(time_s, sample)
         if cleaned := self._cleaner.push(time_s, sample):
             self._history.add(*cleaned)
@@ -166,7 +168,7 @@ class SteadyDetector:
             return None
         tolerance = self._cleaner.tolerance
         for cycle in self._history.look_for_cycles(now_s, tolerance):
-            if _any(cycle.swings > tolerance):
+            if any_of(cycle.swings > tolerance):
                 self._next_spell()
                 swing = self._swing(cycle)
                 return Doubt(
@@ -184,23 +186,23 @@ class SteadyDetector:
 
     def _check_levels(self, now_s: float) -> Doubt | None:
         """Once a channel passes, it holds until its level moves."""
-        history, levels, tolerance = self._history, self._levels, self._cleaner.tolerance
-        moved = levels.jumped(
-            now_s, self._latest, history.room_now, tolerance, self._cleaner.noise, history.cycles
-        )
+        history, levels, cleaner = self._history, self._levels, self._cleaner
+        holds, moved = any_of(levels.held), None
+        if holds:
+            moved = levels.jumped(now_s, self._latest, history.room_now, cleaner, history.cycles)
         trend = history.trend(
             now_s, _REFIT_ONCE_SETTLED if self._has_settled else _REFIT_AFTER, 2 * self._rules.minimum_s
         )
         is_new, self._trend = trend is not self._trend, trend
-        jumped = _any(moved != 0)
-        if is_new and self._rules.drift_test and not jumped and _any(np.isfinite(levels.level)):
-            moved = levels.crept(trend, self._cleaner)
-        if not _any(moved != 0):
+        jumped = moved is not None
+        if is_new and self._rules.drift_test and holds and not jumped:
+            moved = levels.crept(trend, cleaner)
+        if moved is None:
             return None
         if not self._has_settled:
             levels.release(moved != 0)
             return None
-        return self._leave(now_s, levels.departure(now_s, moved, self._cleaner, crept=not jumped))
+        return self._leave(now_s, levels.departure(now_s, moved, cleaner, crept=not jumped))
 
     def _leave(self, now_s: float, departure: Departure) -> Doubt | None:
         history, levels = self._history, self._levels
@@ -226,11 +228,11 @@ class SteadyDetector:
             self._expects_answer = False
         unanswered = self._expects_answer and not self._has_settled
         slow_to_show = unanswered or (
-            not self._has_settled and _any(self._history.moves_coarsely & self._judged)
+            not self._has_settled and any_of(self._history.moves_coarsely & self._judged)
         )
         minimum_s = rules.minimum_s * (_PATIENCE if slow_to_show else 1.0) if rules.drift_test else 0.0
         minimum_left_s = max(self._began_s + minimum_s - now_s, 0.0)
-        reading, left_out, all_read = present, ~present, _all(present)
+        reading, left_out, all_read = present, ~present, all_of(present)
         if not all_read:
             silent_s = now_s - self._last_read_s
             reading = (silent_s <= rules.rate_window_s / 2) & (present | np.isfinite(slopes))
@@ -238,25 +240,26 @@ class SteadyDetector:
         rate_met = reading & (np.abs(slopes) < self._rate)
 
         restless_room = False
-        settled, unsettled = rate_met, np.isnan(levels.level) & self._judged
-        if not self._has_settled or _any(unsettled):
+        settled, unsettled = rate_met, ~levels.held & self._judged
+        if not self._has_settled or any_of(unsettled):
             passes = (
                 rate_met & self._confirmed(now_s, trend, minimum_left_s) if rules.drift_test else rate_met
             )
-            if _any(passes & unsettled) and (restless_room := self._room_may_cycle(trend)):
+            if any_of(passes & unsettled) and (restless_room := self._room_may_cycle(trend)):
                 passes = passes & ~unsettled
-            if _any(newly := passes & unsettled):
+            if any_of(newly := passes & unsettled):
                 levels.hold(newly, trend, now_s)
                 self._history.learn(trend, newly)
-            settled = rate_met & (passes | np.isfinite(levels.level))
+            settled = rate_met & (passes | levels.held)
 
-        excused = ~self._judged
-        if not all_read and _any(self._judged & ~left_out):
+        excused = self._unjudged
+        if not all_read and any_of(self._judged & ~left_out):
             excused = excused | left_out
         findings = Findings(slopes, trend, rate_met, settled, reading, left_out, self._shown.snapshot())
+        is_settled = all_of(settled | excused)
         return SteadyStatus(
-            _all(rate_met | excused),
-            _all(settled | excused),
+            is_settled or all_of(rate_met | excused),
+            is_settled,
             minimum_left_s,
             self._spell,
             partial(describe, rules.watches, findings),
@@ -266,25 +269,27 @@ class SteadyDetector:
             rules.room.name if rules.room else None,
             restless_room,
             rate_met.tobytes() + settled.tobytes(),
+            trend.could_show_drift,
         )
 
     def _room_may_cycle(self, trend: Trend) -> bool:
         """Results rest on the room too, so a point must not be taken on one of its crests."""
         if trend.length_s > _ROOM_PATIENCE_S or len(trend.bins.times) < FEWEST_BINS:
             return False
-        return _any((trend.bends > _RESTLESS_ROOM * self._cleaner.tolerance) & ~self._judged)
+        return any_of((trend.bends > _RESTLESS_ROOM * self._cleaner.tolerance) & self._unjudged)
 
     def _has_answered(self) -> bool:
         cleaner = self._cleaner
-        return _any((self._history.step > cleaner.tolerance + 5 * cleaner.noise) & self._judged)
+        return any_of((self._history.step > cleaner.tolerance + 5 * cleaner.noise) & self._judged)
 
     def _confirmed(self, now_s: float, trend: Trend, minimum_left_s: float) -> Flags:
         """A false plateau can pass for a moment, so a channel must go on passing for a while."""
-        excess = trend.last_quarter / self._cleaner.tolerance  # how many tolerances it is from passing
         if minimum_left_s > 0:
-            return np.zeros_like(self._judged)
-        if _any((excess < _CLEARLY_FAILING) & self._judged):
-            excess = trend.excess
+            return np.zeros(len(self._judged), bool)
+        # How many tolerances each is from passing. Dearer tests are made only while they could matter.
+        excess = trend.last_quarter / self._cleaner.tolerance
+        if any_of((excess < _CLEARLY_FAILING) & self._judged):
+            excess = trend.excess if any_of(trend.plain_excess < _CLEARLY_FAILING) else trend.plain_excess
         failing, passing = ~(excess < _CLEARLY_FAILING), excess < 1
         self._passing_since_s[failing] = np.nan
         self._passing_since_s[passing & np.isnan(self._passing_since_s)] = now_s
@@ -292,12 +297,3 @@ class SteadyDetector:
             self._levels.release(failing)
         confirmed: Flags = passing & (now_s - self._passing_since_s >= CONFIRMATION_S - 0.1)
         return confirmed
-
-
-def _any(flags: Flags) -> bool:
-    """On short arrays, several times quicker than the method of that name."""
-    return bool(np.count_nonzero(flags))
-
-
-def _all(flags: Flags) -> bool:
-    return bool(np.count_nonzero(flags) == len(flags))

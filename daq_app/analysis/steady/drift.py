@@ -6,10 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from daq_app.analysis.steady import modes
 from daq_app.analysis.steady.cycles import Cycle
-from daq_app.analysis.steady.modes import Expectation, Modes
-from daq_app.analysis.steady.noise import Array, Flags
+from daq_app.analysis.steady.modes import Expectation, Fit, Modes
+from daq_app.analysis.steady.noise import Array, Flags, Places
 from daq_app.analysis.steady.record import FEWEST_BINS, Bins
 from daq_app.analysis.steady.room import COUPLING_ODDS, COUPLINGS
 from daq_app.analysis.steady.single_mode import most_to_come
@@ -49,7 +48,7 @@ class Trend:
             room=self.room[:, channels],
             room_now=self.room_now[channels],
             lag_s=self.lag_s[channels],
-            expected=Expectation(*(field[channels] for field in self.expected)),
+            expected=self.expected.of(channels),
         )
 
     @cached_property
@@ -98,30 +97,35 @@ class Trend:
     @cached_property
     def modes(self) -> Modes:
         """The earlier part pins the fast mode down, and so shows a tail far sooner. It is used if it fits as well."""
-        half, whole = self._fit(self.half), self._fit(slice(None))
-        as_good = whole.variance < _AS_GOOD * half.variance
-        return Modes(*(np.where(as_good, one.T, other.T).T for one, other in zip(whole, half, strict=True)))
-
-    def _fit(self, part: slice) -> Modes:
-        times, weights, values = (column[part] for column in self.bins)
         odds, count = self._couplings[1], len(self.lag_s)
         found = Modes._make([*np.full((len(Modes._fields) - 1, count), np.nan), np.zeros((count, len(odds)))])
+        with np.errstate(all="ignore"):
+            (halves, of_half), (wholes, of_whole) = self._fits(self.half), self._fits(slice(None))
+            as_good = of_whole < _AS_GOOD * of_half
+            for fits, used in ((wholes, as_good), (halves, ~as_good)):
+                for channels, fit in fits:
+                    if (wanted := used[channels]).any():
+                        for of_all, of_these in zip(found, fit.weigh(wanted, odds), strict=True):
+                            of_all[channels[wanted]] = of_these
+        return found
+
+    def _fits(self, part: slice) -> tuple[list[tuple[Places, Fit]], Array]:
+        """One for each set of channels that lack the same bins; and each channel's variance about its fit."""
+        times, weights, values = (column[part] for column in self.bins)
         present = np.isfinite(values)
         # A channel that has been missing for much of the time has too short a record to extrapolate.
         enough = present.sum(axis=0) >= max(FEWEST_BINS, len(times) / 2)
         alike: dict[bytes, list[int]] = {}
         for channel in np.flatnonzero(enough & (self.length_s > 0)).tolist():
             alike.setdefault(present[:, channel].tobytes(), []).append(channel)
-        for channels in alike.values():
-            rows = present[:, channels[0]]
-            expected = Expectation(*(field[channels] for field in self.expected))
+        fits, variance = [], np.full(len(self.lag_s), np.nan)
+        for channels in map(np.array, alike.values()):
+            rows, expected = present[:, channels[0]], self.expected.of(channels)
             versions = self._versions[part][rows][:, :, channels]
-            fitted = modes.fit(
-                times[rows] - self.start_s, weights[rows], versions, odds, self.length_s, expected
-            )
-            for of_all, of_these in zip(found, fitted, strict=True):
-                of_all[channels] = of_these
-        return found
+            fit = Fit(times[rows] - self.start_s, weights[rows], versions, self.length_s, expected)
+            fits.append((channels, fit))
+            variance[channels] = fit.variance
+        return fits, variance
 
     @cached_property
     def latest(self) -> Array:
@@ -152,6 +156,12 @@ class Trend:
         return too_soon & (found.wander > _MOST_WANDER * self.expected.tolerance)
 
     @cached_property
+    def plain_excess(self) -> Array:
+        """`excess` by the tests that need no `modes`, and so never more than it."""
+        excess: Array = np.maximum(self.last_quarter, self.by_one_mode) / self.expected.tolerance
+        return excess
+
+    @cached_property
     def excess(self) -> Array:
         """Under 1 for a channel that passes."""
         found = self.modes
@@ -159,14 +169,18 @@ class Trend:
         # When a slow mode first shows, its time constant is a guess, and so the limit is tighter.
         guessed = np.interp(found.slow, (0.2, 0.6), (0, 1)) * np.interp(self.length_s, (3600, 9000), (1, 0))
         worst = found.worst_to_come / (_WORST_TOLERANCES - guessed / 2)
-        tests = [np.abs(found.to_come), worst, self.last_quarter, self.by_one_mode, wander]
-        excess: Array = np.max(tests, axis=0) / self.expected.tolerance
+        fitted = np.max([np.abs(found.to_come), worst, wander], axis=0) / self.expected.tolerance
+        excess: Array = np.maximum(fitted, self.plain_excess)
         return excess
+
+    @property
+    def could_show_drift(self) -> bool:
+        return self.length_s >= _DRIFT_SHOWS_AFTER_S
 
     @cached_property
     def drifts(self) -> Flags:
         """It keeps going in a straight line, as no warm-up does."""
-        if self.length_s < _DRIFT_SHOWS_AFTER_S:
+        if not self.could_show_drift:
             return np.zeros(len(self.lag_s), bool)
         found = self.modes
         # While a warm-up is still strong, a line is only the fit's way to mend its shape.

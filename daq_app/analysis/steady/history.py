@@ -10,7 +10,7 @@ from daq_app.analysis.steady.cycles import Cycle
 from daq_app.analysis.steady.drift import Trend
 from daq_app.analysis.steady.modes import Expectation
 from daq_app.analysis.steady.noise import Array, Cleaner, Flags
-from daq_app.analysis.steady.record import FEWEST_BINS, Bins, Record
+from daq_app.analysis.steady.record import FEWEST_BINS, Bins, Record, entry
 from daq_app.analysis.steady.room import LAGS_S, LaggedRoom, blend, smooth
 
 PERIODS_TO_JUDGE = 1.6
@@ -68,12 +68,15 @@ class History:
         if self._room_place is not None:
             self._room.take(time_s, float(sample[self._room_place]))
             sample = np.concatenate([sample, self._room.values])
-        self._record.add(time_s, sample, self.start_s + _LEFT_OUT * (time_s - self.start_s))
-        self._long.add(time_s, sample, time_s - _CYCLE_MEMORY_S)
+        added = entry(time_s, sample)
+        self._record.add(added, self.start_s + _LEFT_OUT * (time_s - self.start_s))
+        self._long.add(added, time_s - _CYCLE_MEMORY_S)
 
     @property
-    def room_now(self) -> Array:
-        """As each channel would feel it."""
+    def room_now(self) -> Array | None:
+        """As each channel would feel it, if it is measured."""
+        if self._room_place is None:
+            return None
         felt: Array = self._room.values @ self._blend * self._scales
         return felt
 

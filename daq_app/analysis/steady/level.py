@@ -8,7 +8,7 @@ import numpy as np
 
 from daq_app.analysis.steady.cycles import Cycle
 from daq_app.analysis.steady.drift import Trend
-from daq_app.analysis.steady.noise import Array, Cleaner, Flags
+from daq_app.analysis.steady.noise import Array, Cleaner, Flags, any_of
 from daq_app.analysis.steady.record import FEWEST_BINS
 
 _LEFT_ITS_LEVEL = 2.0  # tolerances, for single readings
@@ -30,44 +30,45 @@ class Levels:
         self.level = np.full(channels, np.nan)  # NaN for a channel that has not settled
         self._room, self._coupling, self._wander, self._since_s, self._last_there_s = np.zeros((5, channels))
         self._mean_there_s = np.zeros(channels)  # as `_last_there_s`, but with no allowance for cycles
+        self.held = np.zeros(channels, bool)  # those that have a level
 
     def hold(self, which: Flags, trend: Trend, now_s: float) -> None:
         self.level[which], self._room[which] = trend.modes.level[which], trend.room_now[which]
         self._coupling[which], self._wander[which] = trend.coupling[which], trend.modes.wander[which]
         self._since_s[which] = self._last_there_s[which] = self._mean_there_s[which] = now_s
+        self.held = np.isfinite(self.level)
 
     def release(self, which: Flags) -> None:
         self.level[which] = math.nan
+        self.held = np.isfinite(self.level)
 
     def jumped(
-        self,
-        now_s: float,
-        latest: Array,
-        room: Array,
-        tolerance: Array,
-        noise: Array,
-        cycles: Sequence[Cycle],
-    ) -> Array:
-        """How far each is from its level, if that is too far, and otherwise 0. Some of the room's move is allowed."""
-        moved, room_moved = latest - self.level, room - self._room
-        moved -= np.clip(moved, np.minimum(room_moved, 0), np.maximum(room_moved, 0))
+        self, now_s: float, latest: Array, room: Array | None, cleaner: Cleaner, cycles: Sequence[Cycle]
+    ) -> Array | None:
+        """If any is too far from its level: how far, with 0 for the others. Some of the room's move is allowed."""
+        moved, tolerance = latest - self.level, cleaner.tolerance
+        if room is not None:
+            room_moved = room - self._room
+            moved -= np.minimum(np.maximum(moved, np.minimum(room_moved, 0)), np.maximum(room_moved, 0))
         away = np.abs(moved) - 3 * self._wander
         for cycle in cycles:
             away -= _CREST * cycle.swings
         self._last_there_s[away <= tolerance / 2] = now_s
-        return np.where(away > _LEFT_ITS_LEVEL * tolerance + 3 * noise, moved, 0.0)
+        if not any_of(away > tolerance):  # as for nearly every scan
+            return None
+        return _unless_none(np.where(away > _LEFT_ITS_LEVEL * tolerance + 3 * cleaner.noise, moved, 0.0))
 
-    def crept(self, trend: Trend, cleaner: Cleaner) -> Array:
+    def crept(self, trend: Trend, cleaner: Cleaner) -> Array | None:
         """The same from the fit, which sees a smaller move, and sees where it is going."""
         tolerance, crept = cleaner.asked, np.zeros(len(self.level))
         if len(trend.bins.times) < FEWEST_BINS:
-            return crept
+            return None
         room_moved = trend.room_now - self._room
         away = np.abs(trend.latest - self.level - self._coupling * room_moved)
         self._mean_there_s[away <= tolerance / 2 + self._wander] = trend.now_s
         limit = np.maximum(_CREPT * tolerance + self._wander, 0.9 * cleaner.step)
         suspect = away > 0.4 * tolerance
-        if suspect.any():
+        if any_of(suspect):
             trend, tolerance = trend.of(suspect), tolerance[suspect]
             found, self._coupling[suspect] = trend.modes, trend.coupling
             moved = found.level - self.level[suspect] - trend.coupling * room_moved[suspect]
@@ -76,7 +77,7 @@ class Levels:
             crept[suspect] = np.where(
                 too_far & (np.abs(moved) > tolerance / 2 + 2 * found.wander), moved, 0.0
             )
-        return crept
+        return _unless_none(crept)
 
     def departure(self, now_s: float, moved: Array, cleaner: Cleaner, *, crept: bool) -> Departure:
         tolerance = cleaner.tolerance
@@ -90,3 +91,7 @@ class Levels:
         to_leave_s = leaving_s * max(1.5 / max(abs(moved[channel]) / tolerance[channel] - 0.5, 1e-9), 1.0)
         sudden = held_s > _SUDDEN * to_leave_s and abs(moved[channel]) > 1.5 * cleaner.step[channel]
         return Departure(channel, float(moved[channel]), since_s, left_s, bool(sudden))
+
+
+def _unless_none(moves: Array) -> Array | None:
+    return moves if any_of(moves != 0) else None

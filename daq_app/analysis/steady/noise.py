@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Places = NDArray[np.intp]
 
 _WINDOW = 5  # a median of five removes spikes of up to two samples, and leaves a rise or a fall untouched
 _SPIKE_SIGMAS = 5.0
@@ -19,6 +20,15 @@ _COARSE = 0.6  # tolerances
 _BLURRED = 0.3  # steps
 _COARSEST = 6.0  # tolerances: a single larger move is taken for a real one
 _LATER_LESSONS = 7  # once a channel is known, one sample in this many keeps that up to date
+
+
+def any_of(flags: Flags) -> bool:
+    """On short arrays, ten times quicker than `any`."""
+    return 1 in flags.tobytes()
+
+
+def all_of(flags: Flags) -> bool:
+    return 0 not in flags.tobytes()
 
 
 class Cleaner:
@@ -60,28 +70,36 @@ class Cleaner:
         self._window.append((time_s, sample))
         if len(self._window) < _WINDOW:
             return None
-        rows = np.array([row for _, row in self._window])
-        ordered = rows.copy()
-        ordered.sort(axis=0)  # NaN sorts last
-        median = ordered[_WINDOW // 2]
-        if np.count_nonzero(np.isnan(ordered[-1])):
-            median = ordered[np.maximum(np.isfinite(rows).sum(axis=0) - 1, 0) // 2, np.arange(len(sample))]
-        middle = rows[_WINDOW // 2]
-        cleaned = np.where(np.abs(middle - median) > self._spike_limit, np.nan, middle)
+        _, (_, before), (middle_s, middle), (_, after), _ = self._window
+        # One that is near both its neighbours is near the median too, which saves sorting.
+        is_smooth = all_of(np.maximum(np.abs(middle - before), np.abs(middle - after)) <= self._spike_limit)
+        cleaned = middle
+        if not is_smooth:
+            cleaned = np.where(np.abs(middle - self._median()) > self._spike_limit, np.nan, middle)
         self._pushes += 1
         if self._pushes < 4 * _NOISE_MEMORY or self._pushes % _LATER_LESSONS == 0:
-            self._learn(rows[1:4])
-        return self._window[_WINDOW // 2][0], cleaned
+            self._learn(before, middle, after)
+        return middle_s, cleaned
 
-    def _learn(self, three: Array) -> None:
+    def _median(self) -> Array:
+        ordered = np.array([row for _, row in self._window])
+        ordered.sort(axis=0)  # NaN sorts last
+        median: Array = ordered[_WINDOW // 2]
+        if any_of(np.isnan(ordered[-1])):
+            places = np.maximum(np.isfinite(ordered).sum(axis=0) - 1, 0) // 2
+            median = ordered[places, np.arange(len(places))]
+        return median
+
+    def _learn(self, before: Array, middle: Array, after: Array) -> None:
         # For white noise the mean size of a second difference is 1.95 standard deviations.
-        roughness = np.minimum(np.abs(three[0] - 2 * three[1] + three[2]) / 1.95, self._spike_limit)
+        roughness = np.minimum(np.abs(before - 2 * middle + after) / 1.95, self._spike_limit)
         known = np.isfinite(roughness)
         self._seen += known
-        self.noise += np.where(known, roughness - self.noise, 0.0) / np.clip(self._seen, 1, _NOISE_MEMORY)
+        memory = np.minimum(np.maximum(self._seen, 1), _NOISE_MEMORY)
+        self.noise += np.where(known, roughness - self.noise, 0.0) / memory
 
         # A channel reads in steps if it often stays put, and often moves by the same smallest amount.
-        change = np.abs(three[1] - three[0])
+        change = np.abs(middle - before)
         moved = change > 1e-9
         self._repeats += change <= 1e-9
         smaller = moved & (change < 0.9 * self._smallest_change)

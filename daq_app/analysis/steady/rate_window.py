@@ -2,11 +2,12 @@
 
 from collections import deque
 from collections.abc import Sequence
+from operator import mul
 
 import numpy as np
 
 from daq_app.analysis.steady.drift import slope
-from daq_app.analysis.steady.noise import Array
+from daq_app.analysis.steady.noise import Array, any_of
 
 _BRISK = 0.25  # of the rate that the rule allows
 
@@ -17,30 +18,30 @@ class RateWindow:
     def __init__(self, seconds: float, channels: int) -> None:
         self._seconds = seconds
         self._unknown = np.full(channels, np.nan)
-        self._samples: deque[tuple[float, Array]] = deque()
+        self._times: list[float] = []
+        self._rows = np.empty((0, channels))
 
     @property
     def last_s(self) -> float | None:
-        return self._samples[-1][0] if self._samples else None
+        return self._times[-1] if self._times else None
 
     def add(self, time_s: float, sample: Array) -> None:
-        self._samples.append((time_s, sample))
-        while len(self._samples) > 3 and time_s - self._samples[1][0] >= self._seconds - 1e-3:
-            self._samples.popleft()
+        times = self._times
+        times.append(time_s)
+        while len(times) > 3 and time_s - times[1] >= self._seconds - 1e-3:
+            del times[0]
+        self._rows = np.concatenate((self._rows, sample[None]))[-len(times) :]
 
     def slopes_and_levels(self) -> tuple[Array, Array]:
         """Over the window, and over the last three samples."""
-        if not self._samples:
+        times, rows = self._times, self._rows
+        if not times:
             return self._unknown, self._unknown
-        times, samples = zip(*self._samples, strict=True)
-        rows = np.array(samples)
         if times[-1] - times[0] < 0.95 * self._seconds:
             return self._unknown, mean_of_present(rows[-3:])
-        slopes, levels = _weights(times) @ rows
-        if not np.count_nonzero(
-            np.isnan(slopes)
-        ):  # the usual case, with nothing missing, is much the cheaper
-            return slopes, levels
+        both = _weights(times).dot(rows)
+        if not any_of(np.isnan(both)):  # the usual case, with nothing missing, is much the cheaper
+            return both[0], both[1]
         return slope(np.array(times), rows), mean_of_present(rows[-3:])
 
 
@@ -72,9 +73,10 @@ def shown_slopes(of_rule: Array, latest: Samples, rates: Sequence[float]) -> Arr
 def _weights(times: Sequence[float]) -> Array:
     """Two rows, which turn samples into their slope and into the mean of the last three."""
     mean, last = sum(times) / len(times), min(len(times), 3)
-    spread = sum((time_s - mean) ** 2 for time_s in times)
+    offsets = [time_s - mean for time_s in times]
+    spread = sum(map(mul, offsets, offsets))
     return np.array(
-        [[(time_s - mean) / spread for time_s in times], [0.0] * (len(times) - last) + [1 / last] * last]
+        [[offset / spread for offset in offsets], [0.0] * (len(times) - last) + [1 / last] * last]
     )
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from daq_app import words
 from daq_app.analysis.steady.drift import Trend
-from daq_app.analysis.steady.modes import HORIZON_S
 from daq_app.analysis.steady.noise import Array, Flags
 from daq_app.analysis.steady.rate_window import Samples, shown_slopes
+from daq_app.analysis.steady.shapes import HORIZON_S
 
 CONFIRMATION_S = 40.0
 
@@ -179,6 +179,7 @@ class SteadyStatus:
     room: str | None = None
     restless_room: bool = False  # it may have a cycle that has not shown yet
     passes: bytes = b""  # differs whenever any channel's verdicts do, which saves asking for `channels`
+    could_show_drift: bool = True  # false while the record is too short, which saves that too
 
     @cached_property
     def channels(self) -> Sequence[ChannelStatus]:
@@ -201,6 +202,8 @@ class SteadyStatus:
 
     def drift_advice(self) -> str | None:
         """If a channel will never settle as things are."""
+        if not self.could_show_drift:
+            return None
         return next((one.drift_advice(self.room) for one in self.channels if one.drift), None)
 
     def caveats(self) -> list[str]:
