@@ -11,8 +11,9 @@ from calibration.sensors.base import Array, NoValueError, Signal
 from calibration.sensors.flow import PistonMeter
 from calibration.sensors.temperature import NistSensor
 from daq_app import words
+from daq_app.analysis.steady.noise import all_of
 from daq_app.pipeline.raw import AT, SINCE, STALE, Readings, SecondReadings
-from daq_app.pipeline.temperature_screen import Again, TemperatureScreen
+from daq_app.pipeline.temperature_screen import SPIKE, STUCK, Again, SpikeScreen, StuckScreen
 from daq_app.rig.model import Channel
 from drivers.base import COLD_JUNCTION
 
@@ -40,24 +41,27 @@ class Conversion:
 
     def jumps(self, time_s: float, raw: Readings) -> list[Channel]:
         """The temperatures that are worth reading again before this scan is converted."""
-        done = self._temperatures(time_s, raw)
-        return [channel for bank in self._thermometers for channel in bank.suspects(done.values)]
+        found = self._temperatures(time_s, raw)
+        return [channel for bank, values in found.items() for channel in bank.suspects(values)]
 
-    def _temperatures(self, time_s: float, raw: Readings) -> _Converted:
+    def _temperatures(self, time_s: float, raw: Readings) -> dict["_Bank", Array]:
         """Unscreened. Their sensors have no memory, so this changes nothing."""
-        done = _Converted()
+        done, found = _Converted(), {}
         for bank in self._thermometers:
-            done.values.update(zip(bank.names, bank.read(time_s, raw, done)[1].tolist(), strict=True))
-        return done
+            found[bank] = bank.read(time_s, raw, done)[1]
+            done.values.update(zip(bank.names, found[bank].tolist(), strict=True))
+        return found
 
     def convert(
         self, time_s: float, raw: Readings, second: SecondReadings | None = None
     ) -> tuple[dict[str, float], dict[str, str]]:
         """Each channel's value, and the reason for each that is NaN."""
         done = _Converted()
-        later = self._temperatures(time_s, Readings({**raw.numbers, **second.numbers})) if second else done
+        later = self._temperatures(time_s, Readings({**raw.numbers, **second.numbers})) if second else {}
         for bank in self._banks:
-            bank.convert(time_s, raw, done, bank.again(raw, second, later.values) if second else None)
+            bank.convert(
+                time_s, raw, done, bank.again(raw, second, later[bank]) if second and bank in later else None
+            )
         in_order = sorted(done.reasons, key=self._places.__getitem__)
         return done.values, {name: done.reasons[name] for name in in_order}
 
@@ -76,38 +80,39 @@ class _Bank:
         self._timed = first.terminal.kind != "level"
         self._lowest, self._highest = np.array([_expected(channel) for channel in channels]).T
         dithers = [channel.terminal.dithers for channel in channels]
-        self._screen = TemperatureScreen(dithers, drop_spikes) if first.is_screened else None
+        self._stuck = StuckScreen(dithers) if first.is_screened else None
+        self._spikes = SpikeScreen(len(channels)) if first.is_screened and drop_spikes else None
 
-    def suspects(self, values: Mapping[str, float]) -> list[Channel]:
-        if self._screen is None:
-            return []
-        suspect = self._screen.suspects(np.array([values[name] for name in self.names]))
-        return list(compress(self._channels, suspect.tolist()))
+    def suspects(self, values: Array) -> list[Channel]:
+        return list(compress(self._channels, self._spikes.suspects(values).tolist())) if self._spikes else []
 
-    def again(self, raw: Readings, second: SecondReadings, values: Mapping[str, float]) -> Again | None:
+    def again(self, raw: Readings, second: SecondReadings, values: Array) -> Again | None:
         """A meter may give the very same reading twice, which bears nothing out."""
         fresh = [
             name in second.numbers and second.numbers[name] != raw.numbers.get(name)
             for name in self._raw_names
         ]
-        if not (self._screen and any(fresh)):
-            return None
-        return Again(np.where(fresh, [values[name] for name in self.names], math.nan), second.after_s)
+        return Again(np.where(fresh, values, math.nan), second.after_s) if any(fresh) else None
 
     def convert(self, time_s: float, raw: Readings, done: _Converted, again: Again | None) -> None:
         readings, values = self.read(time_s, raw, done)
-        if self._screen:
-            for place, reason in self._screen.check(time_s, readings, values, again).items():
+        stuck = self._stuck.check(time_s, readings, values) if self._stuck else []
+        spikes = self._spikes.check(time_s, values, again, stuck) if self._spikes else []
+        for places, reason in ((spikes, SPIKE), (stuck, STUCK)):
+            for place in places:
                 values[place], done.reasons[self.names[place]] = math.nan, reason
         done.values.update(zip(self.names, values.tolist(), strict=True))
 
     def read(self, time_s: float, raw: Readings, done: _Converted) -> tuple[Array, Array]:
         """The raw readings, and their values."""
         sensor, junction = self._first.sensor, self._junction(raw.numbers, done)
-        readings = np.fromiter(map(raw.numbers.get, self._raw_names, repeat(math.nan)), float)
+        readings = np.fromiter(
+            map(raw.numbers.get, self._raw_names, repeat(math.nan)), float, len(self.names)
+        )
         if len(readings) > 1 and isinstance(sensor, NistSensor):
             values = self._corrected(sensor.convert_all(readings, junction), done)
-            unusable = (~((values >= self._lowest) & (values <= self._highest))).nonzero()[0].tolist()
+            usable = (values >= self._lowest) & (values <= self._highest)
+            unusable = [] if all_of(usable) else np.flatnonzero(~usable).tolist()
         else:
             values, unusable = np.empty(len(readings)), list(range(len(readings)))
         for place in unusable:  # alone, to learn the reason

@@ -1,6 +1,7 @@
 """Making a point: the mean of a window of scans, with results, uncertainties and flags."""
 
 import math
+import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -177,10 +178,12 @@ def work_out(
 
 def _are_no_spikes(samples: NDArray[np.float64], least: float, *, moving: bool) -> NDArray[np.bool_]:
     """A crest or a step may be far from the median of all, so then each is held against its neighbours."""
-    usual = np.full(len(samples), np.median(samples))
+    median = statistics.median(samples.tolist())  # for so few, much quicker than numpy's
+    usual = np.full(len(samples), median)
     if moving and len(samples) > _NEIGHBOURS:
         padded = np.pad(samples, _NEIGHBOURS // 2, "reflect")
-        usual = np.median(np.lib.stride_tricks.sliding_window_view(padded, _NEIGHBOURS), axis=1)
-    spread = 1.48 * float(np.median(np.abs(samples - np.median(samples))))
+        around = np.arange(len(samples))[:, None] + np.arange(_NEIGHBOURS)
+        usual = np.sort(padded[around], axis=1)[:, _NEIGHBOURS // 2]
+    spread = 1.48 * statistics.median(np.abs(samples - median).tolist())
     kept: NDArray[np.bool_] = np.abs(samples - usual) <= max(_SPIKE_SIGMAS * spread, least)
     return kept
