@@ -85,14 +85,19 @@ class Pipeline:
         self._rig = rig
         self._results = rig.results(rig.experiment)
         self._unread = {column.name: math.nan for column in raw_columns(rig)}
+        self._taker = PointTaker(rig.averaging_s, rig.interval_s, self._make_point)
+        self._has_pid = any(output.pid for output in rig.outputs.values())
+        self._drift_look_s = 0.0  # when to look next; once it has been told, never at these settings
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        """All that a resumed run no longer knows. A replay must forget it at the same scan."""
+        rig = self._rig
         self._conversion = Conversion(rig.measured.values(), drop_spikes=True)
         self._second: SecondReadings | None = None
         self._detector = SteadyDetector(rig.steady)
         self._steady = self._detector.status  # at the last scan
         self._reasons: Mapping[str, str] = {}
-        self._taker = PointTaker(rig.averaging_s, rig.interval_s, self._make_point)
-        self._has_pid = any(output.pid for output in rig.outputs.values())
-        self._drift_look_s = 0.0  # when to look next; once it has been told, never at these settings
         self._untold = doubts.standing_warnings(rig)
         self._were_outside: set[str] = set()
 
@@ -118,11 +123,8 @@ class Pipeline:
         if "read_again" in cue:
             self._second = SecondReadings(cue["scan"], cue["after_s"], cue["read_again"])
         if cue.get("resumed"):
-            self._second = None
-            self._conversion = Conversion(self._rig.measured.values(), drop_spikes=True)
-            self._detector = SteadyDetector(self._rig.steady)
+            self._start_afresh()
             self._detector.recall(cue.get("learned", {}))
-            self._reasons = {}
 
     def _changes_an_output(self, cue: Cue) -> bool:
         """To a value that it did not have."""
@@ -230,7 +232,7 @@ class Pipeline:
         return events
 
     def _calibration_events(self, time_s: float, values: Mapping[str, float]) -> list[Event]:
-        """Each is told once in a run. Every point that it bears on is flagged."""
+        """Each is told once in a run, and again if it is resumed. Every point that it bears on is flagged."""
         if not (self._untold or self._rig.calibrations):
             return []
         outside = [name for name in doubts.outside_range(self._rig, values) if name not in self._were_outside]

@@ -95,6 +95,8 @@ class PointTaker:
             self.owed = cue["retake"]
         if cue.get("resumed"):
             self._spell_with_point, self._automatic = None, True
+            self._last_s = math.nan
+            self._intervals.clear()
         if cue.keys() & {"set", "restart", "point"}:
             self._window, self._fresh_starts = None, 0
         if "point" in cue:
