@@ -6,7 +6,6 @@ It is SQLite because HDF5 is not crash-safe: a file that was open when the proce
 import json
 import os
 import sqlite3
-import struct
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
@@ -18,6 +17,7 @@ from sessions.journal_rows import (
     FIRST_NUMBER,
     RECORD_TABLES,
     Row,
+    ScanRows,
     Table,
     Tally,
     block_from,
@@ -75,8 +75,7 @@ class JournalWriter:
 
     def __init__(self, run: Path, header: Header, *, resume: bool = False) -> None:
         self._run_id = header.run_id
-        self._names = [column.name for column in header.columns]
-        self._packing = struct.Struct(f"<{len(self._names)}d")
+        self._scan_rows = ScanRows(header)
         path = self.path = journal_path(run)
         path.touch(exist_ok=resume)
         with _as_os_error():
@@ -102,9 +101,7 @@ class JournalWriter:
         for record in records:
             if isinstance(record, Scan):
                 scans = record.index + 1
-                numbers = self._packing.pack(*map(record.values.__getitem__, self._names))
-                reasons = json.dumps(record.reasons) if record.reasons else None
-                rows.append(("scans", (record.index, record.time_s, record.utc, numbers, reasons)))
+                rows.append(("scans", self._scan_rows.of(record)))
             elif isinstance(record, Event):
                 events += 1
                 rows.append(("events", (events, json.dumps(asdict(record)))))

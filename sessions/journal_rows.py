@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from sessions.records import Block, Event, Header, Point
+from sessions.records import Block, Event, Header, Point, Scan
 
 Table = Literal["run", "scans", "events", "points"]
 Row = tuple[Any, ...]  # (key, json) in "run"; (scan, time_s, utc, numbers, reasons); otherwise (rowid, json)
@@ -30,6 +30,18 @@ class Tally(NamedTuple):
     scans: int = 0
     events: int = 0
     points: int = 0
+
+
+class ScanRows:
+    """Makes the rows of one run's scans. `block_from` reads them."""
+
+    def __init__(self, header: Header) -> None:
+        self._names = [column.name for column in header.columns]
+        self._packing = struct.Struct(f"<{len(self._names)}d")
+
+    def of(self, scan: Scan) -> Row:
+        numbers = self._packing.pack(*map(scan.values.__getitem__, self._names))
+        return scan.index, scan.time_s, scan.utc, numbers, json.dumps(scan.reasons) if scan.reasons else None
 
 
 def proof(run_id: str, table: Table, row: Row, tally: Tally) -> bytes:

@@ -2,11 +2,10 @@
 
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from daq_app import words
 from daq_app.calibrations.in_use import as_recorded, header_details
@@ -25,8 +24,9 @@ from sessions.hdf5 import write_run
 from sessions.logs.options import Progress, no_progress
 from sessions.new_files import published
 from sessions.reader import StoredRun
-from sessions.records import Block, Column, Event, Header, Point, Record, RunFileError, amended
-from sessions.store import RunWriter, read_run, refuse_taken
+from sessions.records import Block, Column, Event, Header, Point, Record, amended
+from sessions.spool import Spool
+from sessions.store import read_run, refuse_taken
 
 _BATCH = 500
 _APART_S = 1e-6
@@ -153,27 +153,25 @@ def _rig_to_use(stored: StoredRun, asked: Corrections) -> Rig:
 
 @contextmanager
 def _worked_again(stored: StoredRun, rig: Rig, progress: Progress) -> Iterator[StoredRun]:
-    """In a journal of its own, as a month of scans should not be held in memory."""
     kept = _kept(stored, rig)
     header = _header(stored, rig, kept)
-    with ExitStack() as stack:
-        with _scratch_space():
-            folder = stack.enter_context(TemporaryDirectory(prefix="thermorig-", ignore_cleanup_errors=True))
-            writer = RunWriter(Path(folder) / "run.h5", header)
-        stack.callback(writer.discard)
+    with _scratch_space():
+        spool = Spool(stored.path, header)
+    with closing(spool):
         for batch in _batches(stored, rig, kept, progress):
             with _scratch_space():
-                writer.append(batch)
-        yield read_run(writer.path)
+                spool.append(batch)
+        spool.finish()
+        yield spool
 
 
 @contextmanager
 def _scratch_space() -> Iterator[None]:
     try:
         yield
-    except (OSError, RunFileError) as error:
+    except OSError as error:
         raise FailureError(
-            f"This PC's folder for temporary files cannot be written ({error.__cause__ or error}), so no "
+            f"This PC's folder for temporary files cannot be written ({error.strerror or error}), so no "
             "revision was made. Free some space on its disk."
         ) from error
 

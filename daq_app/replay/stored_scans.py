@@ -58,11 +58,11 @@ def reprocess(stored: StoredRun, rig: Rig, start: int = 0) -> Iterator[Update]:
     if start:
         pipeline.cue({"point": None})
 
-    for scan in stored.scans(start):
+    for scan in stored.scans(start, names=raw_names or None):
         before = events.get(scan.index, [])
         tell(pipeline, before)
         if raw_names:
-            update = pipeline.process(RawScan(scan.index, scan.time_s, scan.utc, _readings(scan, raw_names)))
+            update = pipeline.process(RawScan(scan.index, scan.time_s, scan.utc, _readings(scan)))
         else:
             values = {name: scan.values.get(old, math.nan) for name, old in logged.items()}
             reasons = {
@@ -94,9 +94,8 @@ def _logged_as(imported: StoredRun, rig: Rig) -> dict[str, str]:
     return logged
 
 
-def _readings(scan: Scan, names: Sequence[str]) -> Readings:
-    numbers = dict(zip(names, map(scan.values.__getitem__, names), strict=True))
-    reasons = {name: why for name, why in scan.reasons.items() if name in numbers}
+def _readings(scan: Scan) -> Readings:
+    numbers, reasons = dict(scan.values), dict(scan.reasons)
     for name in reasons:
         del numbers[name]
     return Readings(numbers, reasons)
