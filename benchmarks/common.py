@@ -98,6 +98,7 @@ class ScanPath:
     def decide(self, raw: RawScan) -> Update:
         self._controller.set_time(raw.time_s)
         self._controller.observe(self._guarded.take("daq", raw.time_s, raw.readings, None))
+        self._pipeline.jumps(raw)  # as the loop asks of every scan, to read them again
         update = self._pipeline.process(raw)
         assert update.scan
         self._controller.take_scan(update.scan, {}, 0)

@@ -9,8 +9,9 @@ import multiprocessing
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from typing import Any
 import psutil
 
 from benchmarks.common import ScanPath, Score, raw_scans, scratch, thermocouples
+from daq_app.pipeline.raw import RawScan
 
 CHANNELS = 64
 SCANS_A_DAY = 8640
@@ -45,31 +47,40 @@ def window_for(path: Path | None) -> Any:
     return app, window, time.perf_counter() - start
 
 
-def record(days: int) -> dict[str, float]:
+@cache
+def _recording(days: int) -> tuple[ScanPath, Iterator[RawScan]]:
+    """It lasts from one turn to the next."""
     rig = thermocouples(CHANNELS)
-    path = ScanPath(rig, Path(f"{days}.h5"))
-    for raw in raw_scans(rig, days * SCANS_A_DAY):
+    return ScanPath(rig, Path(f"{days}.h5")), raw_scans(rig, days * SCANS_A_DAY)
+
+
+def take_a_turn(days: int) -> dict[str, float]:
+    path, scans = _recording(days)
+    spent = 0.0
+    for raw in islice(scans, days * _TURN):
+        start = time.perf_counter()
         path.take(raw)
+        spent += time.perf_counter() - start
+    return {"recording": spent}
+
+
+def seal(days: int) -> dict[str, float]:
     start = time.perf_counter()
-    path.writer.seal("completed")
+    _recording(days)[0].writer.seal("completed")
     return {"sealing": time.perf_counter() - start}
 
 
 def record_in_turns(few: int, many: int) -> list[dict[str, float]]:
     """The two runs take turns throughout, so that a change in the machine's speed falls on both."""
-    rig = thermocouples(CHANNELS)
-    paths = [ScanPath(rig, Path(f"{name}.h5")) for name in ("short", "long")]
-    scans = [raw_scans(rig, days * SCANS_A_DAY) for days in (few, many)]
-    spent = [0.0, 0.0]
-    for _ in range(SCANS_A_DAY // _TURN):
-        for number, days in enumerate((few, many)):
-            for raw in islice(scans[number], days * _TURN):
-                start = time.perf_counter()
-                paths[number].take(raw)
-                spent[number] += time.perf_counter() - start
-    for path in paths:
-        path.writer.discard()
-    return [{"recording": seconds} for seconds in spent]
+    with _fresh_process() as short, _fresh_process() as long:
+        processes, spent = {few: short, many: long}, {few: 0.0, many: 0.0}
+        for _ in range(SCANS_A_DAY // _TURN):
+            for days, process in processes.items():
+                spent[days] += process.submit(_with_peak, take_a_turn, days).result()["recording"]
+        return [
+            process.submit(_with_peak, seal, days).result() | {"recording": spent[days]}
+            for days, process in processes.items()
+        ]
 
 
 def show_live(days: int) -> dict[str, float]:
@@ -126,7 +137,9 @@ def convert(days: int) -> dict[str, float]:
     return times
 
 
-def _with_peak(part: Callable[[int], dict[str, float]], days: int) -> dict[str, float]:
+@cache
+def _peak() -> list[int]:
+    """Of this process's memory, kept up to date from the first call on."""
     peak, process = [0], psutil.Process()
 
     def sample() -> None:
@@ -135,12 +148,21 @@ def _with_peak(part: Callable[[int], dict[str, float]], days: int) -> dict[str, 
             time.sleep(0.05)
 
     threading.Thread(target=sample, daemon=True).start()
+    return peak
+
+
+def _with_peak(part: Callable[[int], dict[str, float]], days: int) -> dict[str, float]:
+    peak = _peak()
     return part(days) | {"MB": peak[0] / 1e6}
 
 
+def _fresh_process() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+
+
 def apart(part: Callable[[int], dict[str, float]], days: int) -> dict[str, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_with_peak, part, days).result()
+    with _fresh_process() as process:
+        return process.submit(_with_peak, part, days).result()
 
 
 def main() -> int:
@@ -157,7 +179,6 @@ def main() -> int:
     with scratch():
         short, long = record_in_turns(few, many)
         compare("recording", short, long, SLACK)
-        short, long = apart(record, few), apart(record, many)
         compare("sealing", short, long, LINEAR)
         score.add(
             "Peak memory, recording and sealing, MB",

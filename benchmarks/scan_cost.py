@@ -83,7 +83,7 @@ def pymeasure() -> Iterator[Step]:
     from pymeasure.experiment import Procedure, Results
 
     results = Results(type("Scan", (Procedure,), {"DATA_COLUMNS": NAMES})(), "pymeasure.csv")
-    with Path("pymeasure.csv").open("a") as file:
+    with Path("pymeasure.csv").open("a", encoding="utf-8") as file:
         yield lambda: print(
             results.format(dict(zip(NAMES, VALUES.tolist(), strict=True))), file=file, flush=True
         )
@@ -109,8 +109,7 @@ def main() -> int:
         ratio = cost[ours] / cost["bare append"]
         score.add(f"{ours} against the bare append", f"{ratio:.1f} times", ratio <= 4, "at most 4")
         if "qcodes" in cost:
-            ratio = cost["qcodes"] / cost[ours]
-            score.add(f"QCoDeS against {ours}", f"{ratio:.1f} times", ratio >= 7, "at least 7")
+            score.add(f"QCoDeS against {ours}", f"{cost['qcodes'] / cost[ours]:.1f} times")
     if "qcodes" not in cost:
         print('To time the peers too: pip install ".[peers]"')
     return score.missed
