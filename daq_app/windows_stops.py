@@ -44,8 +44,8 @@ def stop_when_windows_asks(stop: Callable[[], None], *, interrupts: bool) -> Ite
     with ExitStack() as stack:
         if not _under_way:
             stack.enter_context(_hidden_window())
-            _kernel.SetConsoleCtrlHandler(_on_console_event, True)
-            stack.callback(_kernel.SetConsoleCtrlHandler, _on_console_event, False)
+            _kernel.SetConsoleCtrlHandler(_console_handler, True)
+            stack.callback(_kernel.SetConsoleCtrlHandler, _console_handler, False)
         _under_way.append(work)
         try:
             yield
@@ -71,7 +71,6 @@ def _last_chance() -> None:
         work.finished.wait(_WINDOWS_WAITS_S)
 
 
-@ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)
 def _on_console_event(event: int) -> bool:
     if event in _CTRL_C_AND_BREAK:
         return _ask_to_stop()
@@ -79,7 +78,6 @@ def _on_console_event(event: int) -> bool:
     return True
 
 
-@_WindowProcedure
 def _on_message(window: int, message: int, first: int, second: int) -> int:
     if message == _WM_ENDSESSION and first:
         _last_chance()
@@ -94,6 +92,10 @@ def _on_message(window: int, message: int, first: int, second: int) -> int:
     return 0
 
 
+_console_handler = ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.DWORD)(_on_console_event)
+_window_procedure = _WindowProcedure(_on_message)
+
+
 @contextmanager
 def _hidden_window() -> Iterator[None]:
     """Once user32.dll is loaded, as Python's ctypes loads it, only windows hear of a log-off or a shutdown."""
@@ -103,7 +105,7 @@ def _hidden_window() -> Iterator[None]:
         nonlocal window
         try:
             window = _user.CreateWindowExW(0, "STATIC", "thermorig", 0, 0, 0, 0, 0, None, None, None, None)
-            _set_window_field(window, _GWLP_WNDPROC, _on_message)
+            _set_window_field(window, _GWLP_WNDPROC, _window_procedure)
         finally:
             made.set()
         message = wintypes.MSG()

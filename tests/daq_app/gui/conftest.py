@@ -1,7 +1,17 @@
+import sys
+
 import pytest
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QFont, QFontDatabase
 
 from daq_app.gui.window import MainWindow
+
+
+@pytest.fixture(autouse=True, scope="session")
+def windows_own_font(qapp):
+    """With no screen, Qt would take whichever font comes first. Wine has only the last of these."""
+    if sys.platform == "win32":
+        family = next(filter(QFontDatabase.hasFamily, ("Segoe UI", "Arial", "Liberation Sans")), "")
+        qapp.setFont(QFont(family, 9))
 
 
 @pytest.fixture
