@@ -56,7 +56,7 @@ def judge(score: Score, title: str, path: Path, interval_s: float) -> None:
 @contextmanager
 def emulator() -> Iterator[str]:
     """Its address."""
-    Path("rig.toml").write_text(thermocouples(14).text, encoding="utf-8", encoding="utf-8")
+    Path("rig.toml").write_text(thermocouples(14).text, encoding="utf-8")
     with subprocess.Popen(command("sim", "serve", "rig.toml", "--json"), stdout=subprocess.PIPE) as server:
         try:
             assert server.stdout
