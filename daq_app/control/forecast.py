@@ -1,5 +1,6 @@
 """Where a heated load should be, going by its response and by the last reading that could be believed."""
 
+import math
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ _FIT_ERROR = 0.3  # of the rate
 _CHILL_K = 5.0
 _TURNED_DOWN = 0.9  # of the power
 _COASTING_ERROR = 1.5  # times; no more, as the cooling may truly have fallen meanwhile
+_MORE_POWER = 0.2  # of full power: a step that even a well-cooled load must answer
 _REMEMBERED, _TO_MEASURE = 24, 12  # checkpoints
 _MOST_SURROUNDINGS = 100
 
@@ -58,6 +60,10 @@ class Forecast:
         self._share = self._rose_at_share = share  # now, and when it last rose
         self._warming_since_s = warming_since.time_s
         self._loss_was_shown = self._has_shown_loss(blur)
+        self._most_share = share
+        self._most_gained = now.temperature - warming_since.temperature  # in one warming, cooled as now
+        self._level_share = math.inf  # under which it levelled off, if it has not risen since
+        self._unanswered_s = 0.0  # for which more power than that has done nothing
 
     def tolerance(self, trace: Trace, share: float) -> float:
         timing = self.response.rate * share * (2 + self.response.delay_s / 3)
@@ -73,10 +79,16 @@ class Forecast:
         would_show = self.response.rate * self._cold_heat_s > _LEAST_GAP_K / 2  # the fit may miss a delay
         return would_show and self._cold_s > 3 * self.response.delay_s + 30
 
+    @property
+    def ignores_more_power(self) -> bool:
+        """A loose sensor can pass for a load that has levelled off, until it is asked to rise again."""
+        return self._unanswered_s > 3 * self.response.delay_s + 90
+
     def believe(self) -> None:
         """Take the reading as it stands, and forget how it got there."""
         self._anchor()
-        self.if_frozen, self._cold_s = self._now.temperature, 0.0
+        self.if_frozen = self._now.temperature
+        self._cold_s = self._cold_heat_s = self._unanswered_s = 0.0
         self._forget_the_way_here()
 
     def surroundings_change(self, old: Hashable, new: Hashable) -> None:
@@ -85,6 +97,7 @@ class Forecast:
         if len(self._losses) > _MOST_SURROUNDINGS:
             del self._losses[next(iter(self._losses))]
         self._forget_the_way_here()
+        self._cool_afresh()
         if new in self._losses:
             self._latest_loss, self._most_loss = self._losses[new]
             self.response, self._announced = self.response._replace(loss=self._latest_loss), None
@@ -93,7 +106,7 @@ class Forecast:
 
     def expect_other_cooling(self) -> None:
         """That excuses what comes next, and nothing that has gone before."""
-        self._cooled_alike_since = self._now
+        self._cool_afresh()
         far_behind = self.expected - self._now.temperature > (self._rise + _LEAST_GAP_K) / 2
         if not (self._fell_too_fast or far_behind):
             twice_full_power = 2 * self.response.rate / max(self._rise, _LEAST_GAP_K)
@@ -127,6 +140,10 @@ class Forecast:
         cold = self._is_cold(share, trace.blur)
         self._cold_s = max(self._cold_s + (seconds if cold else -seconds), 0.0)
         self._cold_heat_s = self._cold_heat_s + heat_s if self._cold_s else 0.0
+        self._most_share = max(self._most_share, share)
+        self._most_gained = max(self._most_gained, now.temperature - self._cooled_alike_since.temperature)
+        unanswered = self._is_unanswered(share, trace.blur)
+        self._unanswered_s = max(self._unanswered_s + (seconds if unanswered else -seconds), 0.0)
         self._note_checkpoint(trace.blur)
         return not trace.repeats and self._weigh(trace, held)
 
@@ -141,6 +158,20 @@ class Forecast:
     def _forget_the_way_here(self) -> None:
         self._checkpoints = deque([self._now], maxlen=_REMEMBERED)
         self._cooled_alike_since = self._now
+
+    def _cool_afresh(self) -> None:
+        """Only other cooling excuses a lower level. A hold or an acknowledgement does not."""
+        self._cooled_alike_since, self._most_gained = self._now, 0.0
+        self._level_share, self._unanswered_s = math.inf, 0.0
+
+    def _is_unanswered(self, share: float, blur: float) -> bool:
+        answer = self._now.temperature - self._believed.temperature
+        short = self.expected - self._now.temperature > max(2 * blur, 3 * answer)
+        return short and share > self._level_share + _MORE_POWER
+
+    def _has_fallen_back(self, share: float, blur: float) -> bool:
+        """Further than less power explains. No load levels off below where that power has already taken it."""
+        return (self._rise + 2 * blur) * self._most_share < self._most_gained * share
 
     def _is_cold(self, share: float, blur: float) -> bool:
         """Colder than any cooling could keep it, and well short of what is expected."""
@@ -183,7 +214,9 @@ class Forecast:
         climbs = risen and self._rise >= to_regain and not self.has_lost_its_rise
         # A rise may be over before it has shown the loss, so it may level off, if the power does not go up.
         levels_off = (
-            not (self._loss_was_shown or fallen) and max(share, self._share) <= 1.2 * self._rose_at_share
+            not (self._loss_was_shown or fallen or self._has_fallen_back(max(share, self._share), blur))
+            and max(share, self._share) <= 1.2 * self._rose_at_share
+            and self._share <= self._level_share + _MORE_POWER
         )
         # A PID that is doing its job hides a draught, or a room that cools.
         makes_up = held and loss is not None and loss <= _HIDDEN_SHARE * self._most_loss
@@ -202,7 +235,10 @@ class Forecast:
         if start and loss is not None and (climbs or self._announced or levels_off):
             self._latest_loss = loss
             self._most_loss = self._loss_limit((now.heat_s - start.heat_s) / now.exposure_since(start, room))
+            if levels_off and not announced:
+                self._level_share = min(self._level_share, max(share, self._share))
         if climbs:
+            self._level_share = math.inf
             self._latest_loss = max(self._latest_loss, self._loss_as_it_slows())
             coasting = self._loss_as_it_coasts()
             self._most_loss = max(self._most_loss, self._loss_limit(0.0), _COASTING_ERROR * coasting)

@@ -204,7 +204,11 @@ class Supervisor:
         low = forecast.expected - reading > tolerance
         if forecast.if_frozen - reading > tolerance:
             found, expected = f"has stuck at {self._reading()}", forecast.if_frozen
-        elif forecast.stays_cold or (low and (forecast.has_lost_its_rise or forecast.expected > self._limit)):
+        elif (
+            forecast.stays_cold
+            or forecast.ignores_more_power
+            or (low and (forecast.has_lost_its_rise or forecast.expected > self._limit))
+        ):
             found, expected = f"reads only {self._reading()}", forecast.expected
         else:
             return None
