@@ -13,6 +13,7 @@ from daq_app.rig.model import Interlock
 _MOST_SAMPLES = 60
 _FALL_WITH_THE_CUT = ("W", "A", "V")
 _AGAIN_WITHIN_S = 60.0
+_LONGEST_REST_S = 300.0  # of a heater that its PID keeps switching on again
 _NEXT_SAMPLE_S, _SAME_SAMPLE_S = 0.3, 0.9
 
 
@@ -76,15 +77,20 @@ class Rule:
         rule = self.interlock
         # The first reading that breaks a rule cuts the heat, which must not excuse the second.
         awaits_next = self._first is not None and not self.confirmed
-        in_play = awaits_next or any(outputs[name].is_on for name in rule.while_on)
-        if rule.while_on and not in_play:
+        in_play = awaits_next or not rule.while_on or any(outputs[name].is_on for name in rule.while_on)
+        if in_play:
+            self._armed_s = seen.time_s if self._armed_s is None else self._armed_s
+        elif not any(self._only_rests(outputs[name], seen.time_s) for name in rule.while_on):
             self._armed_s = None
-        elif self._armed_s is None:
-            self._armed_s = seen.time_s
         found = self._found(seen)
-        if found is None or self._armed_s is None or seen.time_s - self._armed_s < rule.delay_s:
+        if not (found and in_play) or self._armed_s is None or seen.time_s - self._armed_s < rule.delay_s:
             return None
         return f"{rule.rule}: {found}"
+
+    def _only_rests(self, output: OutputState, now: float) -> bool:
+        """If each touch of zero began the rule's wait again, a PID could heat all night with no water."""
+        rests = output.is_regulated and output.output.gives_heat and now - output.on_until_s < _LONGEST_REST_S
+        return rests and self._unit not in _FALL_WITH_THE_CUT
 
     def _found(self, seen: Observation) -> str | None:
         rule, unit = self.interlock, self._unit

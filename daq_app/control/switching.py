@@ -27,6 +27,7 @@ def switch(rig: Rig, state: State, outputs: Outputs, now: float) -> None:
         if setting and state.push and state.push.output == name:
             output.wanted = state.push.value
         energised = running and (setting or output.eases_off) and has_its_needs(output, outputs)
+        output.is_regulated = bool(energised and output.pid)
         value = output.wanted if energised else keys.safe
         cools_a_hold = setting and state.mode is Mode.HOLDING and name in rig.coolers
         if value == keys.standstill and (cools_a_hold or runs_on(rig, output, outputs, now)):

@@ -5,7 +5,7 @@ import pytest
 from daq_app.control.controller import Controller
 from daq_app.pipeline.pipeline import Pipeline
 from sim_hardware.faults import Fault
-from tests.support import FULL, GUARD, HEATED, record
+from tests.support import FULL, GUARD, HEATED, PID, record
 
 ON = ["heater=2.5 V"]
 SLOW_SCANS = 'interval = "10 min"'
@@ -54,6 +54,14 @@ def test_a_guard_that_fails_trips(fault, cause):
     assert (recorded.level(299), recorded.level(301)) == (pytest.approx(2.5, abs=0.01), 0)
     assert cause in recorded.events("trip")[0].text
     assert recorded.events("trip")[0].time_s == 330, "after the 30 s that it may ride through"
+
+
+def test_a_pid_that_keeps_touching_zero_does_not_put_off_a_flow_interlock():
+    narrow = PID.replace("40 K", "0.3 K").replace("150 s", "10 s")
+    rig = HEATED + narrow + FLOW + interlock("flow", no_flow="90 s", while_on="heater")
+    recorded = record(rig, sets=["T_base=30 degC"], faults=["flow stuck"], seconds=150)
+    assert 0 in [recorded.level(second) for second in range(30, 80)]
+    assert [90 < trip.time_s < 150 for trip in recorded.events("trip")] == [True]
 
 
 def test_a_run_does_not_end_while_a_variac_is_still_on():
