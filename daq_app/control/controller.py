@@ -387,8 +387,9 @@ class Controller:
         return False
 
     def _switch_off_what_needs(self, name: str) -> None:
-        for setting in intents.in_force(self.state.intent):
-            output = self._rig.outputs[setting.output]
+        ramping_down = [other for other, one in self.outputs.items() if one.eases_off and one.is_on]
+        for other in (*(one.output for one in intents.in_force(self.state.intent)), *ramping_down):
+            output = self._rig.outputs[other]
             if name in output.needs and not output.by_hand:
                 self.apply(read_change(self._rig, output.name, "safe"), f"thermorig, as it needs {name}")
 

@@ -98,6 +98,13 @@ def test_a_fan_whose_safe_state_is_on_meets_the_need():
     assert levels(recorded, 9, 11) == [(2, 1), (0, 0)]
 
 
+def test_switching_the_pump_off_cuts_a_heater_that_a_plan_is_ramping_down():
+    rig = HEATED + 'needs = "pump"\nramp = "0.1 V/s"' + PUMP
+    steps = plan('{set = "heater", to = "2 V"}', '{set = "heater", to = "0 V"}', '{wait = "10 s"}')
+    recorded = record(rig + steps, sets=["pump=on"], plan="p", script={25: typed("pump", "off")})
+    assert recorded.level(24) > 1 and levels(recorded, 27) == [(0, 0)]
+
+
 def test_a_typed_off_ignores_the_ramp_and_a_plans_does_not():
     rig = HEATED + 'ramp = "0.1 V/s"' + plan('{set = "heater", to = "1 V"}, {set = "heater", to = "off"}')
     assert record(rig, sets=["heater=2 V"], script={30: typed("heater", "0 V")}, seconds=40).level(31) == 0
