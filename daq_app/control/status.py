@@ -16,6 +16,7 @@ from daq_app.control.way_back import in_words
 from daq_app.rig.model import Rig
 from daq_app.rig.steps import Step
 
+RUNNING_ON = "running on"
 _QUIET_HOLD_S = 2.0
 
 
@@ -108,7 +109,7 @@ def _doing(state: OutputState, mode: Mode, push: Push | None) -> str:
         return "not answering"
     if state.wanted != state.target:
         if state.is_on:
-            return "running on"
+            return RUNNING_ON
         return "cut for the hold" if mode is Mode.HOLDING else f"waiting for {words.listing(output.needs)}"
     if push and push.output == output.name:
         return "hurrying"

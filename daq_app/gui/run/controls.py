@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QLineEdit, QPushButton, QScrollArea, QWidget
 
 from daq_app import words
 from daq_app.acquisition.run import Run
 from daq_app.acquisition.typed_readings import typed_age, typed_channels, with_unit
 from daq_app.control.controller import Controller
-from daq_app.control.status import Status
+from daq_app.control.status import RUNNING_ON, Status
 from daq_app.gui import style
 from daq_app.rig.model import Output
 from sessions.records import Scan
@@ -24,6 +24,7 @@ class Controls(QFrame):
         self._run = run
         self.entries: dict[str, QLineEdit] = {}
         self.switches: dict[str, style.Switch] = {}
+        self.keep_on: dict[str, QPushButton] = {}
         self.states: dict[str, QLabel] = {}
         self.mistake = mistake
         self._grid = QGridLayout()
@@ -50,6 +51,8 @@ class Controls(QFrame):
                 switch.show_state(None, "…")
             else:
                 switch.show_state(bool(level) if known else None)
+        for name, button in self.keep_on.items():
+            button.setVisible(status.outputs.get(name) == RUNNING_ON and not status.trip)
         for name, label in self.states.items():
             if name in rig.outputs:
                 label.setText(self._output_text(name, status))
@@ -99,7 +102,10 @@ class Controls(QFrame):
         switch = self.switches[name] = style.Switch(follows=True)
         switch.setAccessibleName(output.read_back.label)
         switch.asked.connect(lambda on: self._attempt(name, self._run.set, "on" if on else "off"))
-        self._add_row(name, output.read_back.label, None, switch)
+        if output.run_on_s:  # while it runs on, its switch shows on, and so can only ask for off
+            self.keep_on[name] = style.button("Keep on", lambda: self._attempt(name, self._run.set, "on"))
+            self.keep_on[name].hide()
+        self._add_row(name, output.read_back.label, self.keep_on.get(name), switch)
 
     def _add_entry(
         self, name: str, caption: str, hint: str, unit: str, verb: str, act: Callable[[str, str], None]

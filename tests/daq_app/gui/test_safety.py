@@ -14,7 +14,7 @@ from daq_app.control.modes import Mode
 from daq_app.gui import style
 from sim_hardware.faults import Fault
 from tests.support import GUARD, HEATED, PUMP, plan, rig_from
-from tests.support.hands import PATIENCE_MS, click
+from tests.support.hands import PATIENCE_MS, click, type_in
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -94,6 +94,21 @@ def test_a_load_that_a_hold_has_cut_can_be_switched_off_for_good(page, qtbot):
     click(switch)
     qtbot.waitUntil(lambda: state.text() == "off, safe")
     assert switch.known and page.run.status().mode is Mode.HOLDING
+
+
+def test_a_pump_that_runs_on_can_be_kept_on_so_as_to_heat_again(window, qtbot):
+    rig = rig_from(HEATED + 'needs = "pump"' + PUMP + 'run_on = "2 h"')
+    options = RunOptions(simulate=True, attended=True, changes=read_changes(rig, ["pump=on", "heater=1 V"]))
+    window.open_run(Run(rig, options), start=True)
+    controls = window.page.controls
+    heater, pump, keep_on = controls.states["heater"], controls.states["pump"], controls.keep_on["pump"]
+    qtbot.waitUntil(lambda: heater.text().endswith(", on"), timeout=PATIENCE_MS)
+    assert keep_on.isHidden()
+    click(controls.switches["pump"])
+    qtbot.waitUntil(lambda: pump.text() == "on, running on", timeout=PATIENCE_MS)
+    click(keep_on)
+    type_in(controls.entries["heater"], "1")
+    qtbot.waitUntil(lambda: heater.text().endswith(", on") and keep_on.isHidden(), timeout=PATIENCE_MS)
 
 
 def test_many_alarms_can_all_be_read_and_cover_no_tab_or_readout(window, page):
