@@ -8,6 +8,7 @@ from daq_app.control.outputs import OutputState
 from daq_app.pipeline.raw import DEVICE_LOST
 from daq_app.rig.model import Rig
 from daq_app.rig.pacing import QUICK_S, longest_wait_s
+from daq_app.rig.steps import Change
 
 _TRIES = 3
 
@@ -52,6 +53,16 @@ def protections(rig: Rig) -> list[tuple[bool, str]]:
             found.append((True, f"Trips if {heating.channel} does not answer {name}."))
         elif "heat" in name.lower():
             found.append((False, f'Nothing checks that a sensor answers {name}. Give it heats = "CHANNEL".'))
+        if heating and output.safe != output.standstill and output.unit != "degC":
+            found.append((False, f'{name} is a heater, and a trip leaves it at {safe}. Check "safe".'))
+        if (
+            output.pid
+            and (first := rig.output_for(Change("set point", output.pid.channel, 0, ""))) is not output
+        ):
+            unused = (
+                f"The PID of {name} never runs, as setting {output.pid.channel} starts that of {first.name}"
+            )
+            found.append((False, f"{unused}. Give each a channel of its own."))
         if output.needs and not output.by_hand:
             found.append((True, f"{name} is never on without {words.listing(output.needs)}."))
         if heaters := rig.coolers.get(name):

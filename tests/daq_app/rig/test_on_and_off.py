@@ -5,7 +5,7 @@ import pytest
 from daq_app.acquisition.safety import protections
 from daq_app.errors import BadInputError
 from daq_app.rig.changes import read_change
-from tests.support import BENCH, HEATED, rig_from
+from tests.support import BENCH, GUARD, HEATED, PID, rig_from
 
 RELAY = BENCH + '[outputs.heater]\noutput = "daq.FIO4"\nrange = [0, 1]\nsafe = 0\n'
 FALLING = 'regulator = "table"\nunit = "1"\npoints = [[0, 1], [1, 0]]\n'
@@ -18,6 +18,17 @@ def test_a_dac_that_is_off_only_at_the_top_of_its_range_is_warned_of():
         for one in (HEATED, falling)
     ]
     assert warned == [False, True]
+
+
+def test_a_heater_that_is_on_when_safe_and_a_pid_that_cannot_run_are_warned_of():
+    def warnings(text):
+        return [told for reassuring, told in protections(rig_from(text + GUARD)) if not reassuring]
+
+    fan = '[outputs.fan]\noutput = "daq.DAC1"\nrange = ["0 V", "5 V"]\nsafe = "5 V"\n'
+    cooler = PID.replace("heater", "fan") + "reverse = true"
+    assert warnings(HEATED + PID + fan) == []
+    assert "a trip leaves it at 5 V" in warnings(HEATED.replace('safe = "0 V"', 'safe = "5 V"'))[0]
+    assert "PID of fan never runs" in warnings(HEATED + PID + fan + cooler)[0]
 
 
 def test_on_and_off_mean_the_load():
