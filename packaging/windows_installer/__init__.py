@@ -1,0 +1,1 @@
+"""The steps that turn an embeddable Python and the wheels into an installer."""
