@@ -65,8 +65,8 @@ class Inbox:
         self._commands.put(command)
         self.wake.set()
 
-    def stop(self) -> None:
-        self.stops += 1
+    def stop(self, *, again: bool = True) -> None:
+        self.stops = self.stops + 1 if again else max(self.stops, 1)
         self.wake.set()
 
     def deliver(self, controller: Controller) -> None:

@@ -122,6 +122,10 @@ class Run:
         """The heat is cut at once. A second stop does not wait for a fan or a pump to run on."""
         self._inbox.stop()
 
+    def stop_unless_stopping(self) -> None:
+        """For what is no wish to cut a run-on short, such as a terminal that has gone."""
+        self._inbox.stop(again=False)
+
     def stop_at_once(self) -> None:
         self.stop()
         self.stop()

@@ -156,7 +156,8 @@ class MainWindow(QMainWindow):
         """Stop any recording, and close once it is sealed."""
         if page := self.recording:
             page.finished.connect(self.close)
-            page.stop()
+            page.run.stop_unless_stopping()
+            page.show_stopping()
         else:
             self.page.stop_and_wait()
             self.close()
@@ -164,6 +165,7 @@ class MainWindow(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
         if self.recording and self.recording.run.options.simulate:
+            self.recording.stop()
             self.quit()
         elif self.recording:  # a stray click must not end a night's run
             self.ask(

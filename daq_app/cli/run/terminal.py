@@ -2,6 +2,9 @@
 
 import errno
 import queue
+import signal
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -34,6 +37,7 @@ def record_in_terminal(run: Run, as_json: bool, outlets: Outlets) -> Outcome:
 
     # The last messages too are sent in here, as Windows ends a closed console's program on leaving it.
     with stop_on_signals(stop):
+        _take_hang_ups_as_one(run)
         try:
             outcome = _follow(run, as_json, outlets)
             with _even_on_a_full_disk():
@@ -42,6 +46,13 @@ def record_in_terminal(run: Run, as_json: bool, outlets: Outlets) -> Outcome:
             stops.clear()
             _send_the_rest(outlets, lambda: bool(stops))
     return outcome
+
+
+def _take_hang_ups_as_one(run: Run) -> None:
+    """The shell and the system each send one. Use it inside `stop_on_signals`, which puts the old handler back."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if sys.platform != "win32" and in_main_thread and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: run.stop_unless_stopping())
 
 
 def _follow(run: Run, as_json: bool, outlets: Outlets) -> Outcome:
@@ -61,7 +72,7 @@ def _follow(run: Run, as_json: bool, outlets: Outlets) -> Outcome:
                     display.redraw()
                     display.mention(outlets.troubles())
         except BaseException:  # even if the terminal has gone, the run must end in good order
-            run.stop()
+            run.stop_unless_stopping()
             with suppress(Exception):  # a heater may be left on, and standard error may still be read
                 _tell(recording.result(), stderr=True)
             raise

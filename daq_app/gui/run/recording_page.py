@@ -110,8 +110,11 @@ class RecordingPage(Page):
     def stop(self) -> None:
         if self.recording:
             self.run.stop()
-            self.attention.calm.setText("Stopping, and sealing the run…")
-            self.stop_button.setEnabled(any(one.run_on_s for one in self.run.rig.outputs.values()))
+            self.show_stopping()
+
+    def show_stopping(self) -> None:
+        self.attention.calm.setText("Stopping, and sealing the run…")
+        self.stop_button.setEnabled(any(one.run_on_s for one in self.run.rig.outputs.values()))
 
     def stop_from_outside(self) -> None:
         if self.recording:

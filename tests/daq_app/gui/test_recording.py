@@ -84,6 +84,14 @@ def test_closing_the_window_seals_the_run(qtbot, window):
     assert read_run(page.run.path).sealed
 
 
+def test_a_signal_is_one_stop_and_so_does_not_cut_a_run_on_short(qtbot, window):
+    page = simulate(window, BENCH)
+    window.stop_from_outside()
+    window.quit()
+    qtbot.waitUntil(lambda: not window.isVisible(), timeout=PATIENCE_MS)
+    assert page.run._inbox.stops == 1
+
+
 def test_the_end_of_the_desktop_session_makes_the_heater_safe_and_seals_the_run(qtbot, qapp, window):
     page = simulate(window, HEATED)
     page.run.set("heater", "3 V")
