@@ -8,7 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 
-from sessions.journal_rows import Row, ScanRows, block_from
+import numpy as np
+
+from sessions.journal_rows import ScanRows, block_from
 from sessions.reader import StoredRun
 from sessions.records import Block, Event, Header, Point, Record, Scan, amended
 
@@ -45,12 +47,19 @@ class Spool(StoredRun):
         self.points = amended(self.points, self.events)
 
     def block(self, names: Sequence[str], start: int, stop: int) -> Block:
-        rows: list[Row] = []
+        """A batch at a time, so that the times of a whole run can be had without all of its numbers."""
+        time_s, utc = np.empty((2, stop - start))
+        whole = Block(time_s, utc, np.empty((stop - start, len(names))), {})
         first, end = max(bisect_right(self._first_scans, start) - 1, 0), bisect_left(self._first_scans, stop)
+        done = 0
         for offset in self._offsets[first:end]:
             self._file.seek(offset)
-            rows += [row for row in pickle.load(self._file) if start <= row[0] < stop]
-        return block_from(self.header, names, rows)
+            rows = [row for row in pickle.load(self._file) if start <= row[0] < stop]
+            part, places = block_from(self.header, names, rows), slice(done, done + len(rows))
+            time_s[places], utc[places], whole.values[places] = part.time_s, part.utc, part.values
+            whole.reasons.update({(done + row, column): why for (row, column), why in part.reasons.items()})
+            done += len(rows)
+        return whole
 
     def close(self) -> None:
         with suppress(OSError):  # what a full disk would not take is no longer wanted
