@@ -1,6 +1,7 @@
 """Work on a QThread. Its signals are queued, so a slow window cannot delay a scan."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal
@@ -13,19 +14,24 @@ EXPECTED = (BadInputError, FailureError, RunFileError)
 
 
 class _Thread(QThread):
-    told = Signal(object)
+    # Each signal carries the thread's mark. sender() goes by address, which a later thread may be given.
+    told = Signal(object, object)
+    over = Signal(object)
 
     def __init__(self, work: Callable[[Callable[[Any], None]], Any]) -> None:
         super().__init__()
         self.work = work
+        self.mark = object()
         self.result: Any = None
         self.problem: str | None = None
 
     def run(self) -> None:
         try:
-            self.result = self.work(self.told.emit)
+            self.result = self.work(partial(self.told.emit, self.mark))
         except Exception as error:  # the window must always learn that it is over, and why
             self.problem = str(error) if isinstance(error, EXPECTED) else unexpected(error)
+        finally:
+            self.over.emit(self.mark)
 
 
 class Job(QObject):
@@ -49,7 +55,7 @@ class Job(QObject):
         self.stop_and_wait()
         self._thread, self._stop = _Thread(work), stop
         self._thread.told.connect(self._pass_on)
-        self._thread.finished.connect(self._finish)
+        self._thread.over.connect(self._finish)
         self._thread.start()
 
     def stop_and_wait(self) -> Any:
@@ -62,12 +68,12 @@ class Job(QObject):
         thread.wait()
         return thread.result
 
-    def _pass_on(self, news: Any) -> None:
-        if self._thread and self.sender() is self._thread:
+    def _pass_on(self, mark: object, news: Any) -> None:
+        if self._thread and mark is self._thread.mark:
             self.told.emit(news)
 
-    def _finish(self) -> None:
-        if (thread := self._thread) and self.sender() is thread:
+    def _finish(self, mark: object) -> None:
+        if (thread := self._thread) and mark is thread.mark:
             self._thread = None
             thread.wait()
             self.ended.emit(thread.result, thread.problem)
