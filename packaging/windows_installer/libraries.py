@@ -17,7 +17,7 @@ _OF_WINDOWS = """
 
 
 def share_cpp_runtime(app: Path) -> None:
-    """Qt's wheel has it, and others count on finding it. Beside python.exe it also wins over an old one in Windows."""
+    """Qt's wheel has it. Beside python.exe, any wheel or plug-in finds it, and it wins over an old one in Windows."""
     for path in (app / "lib" / "shiboken6").glob("msvcp140*.dll"):
         path.replace(app / path.name)
 

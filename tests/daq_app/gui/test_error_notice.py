@@ -2,7 +2,7 @@ import sys
 import threading
 
 import pytest
-from PySide6.QtCore import QTimer
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication
 
 from daq_app import error_log
@@ -22,8 +22,9 @@ def log(monkeypatch):
 
 def fail_in_slots(log, notice, *slots):
     for slot in slots:
-        QTimer.singleShot(0, slot)
-    QApplication.processEvents()
+        action = QAction()  # PySide6 6.9 holds back what a single-shot timer raises
+        action.triggered.connect(slot)
+        action.trigger()
     log.wait()
     notice.look()
 
