@@ -1,12 +1,16 @@
-"""What kind of disk a folder is on, and how much room it has."""
+"""What kind of disk a folder is on, how much room it has, and keeping some of that."""
 
+import os
 import shutil
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import psutil
 
 _NOT_OUR_OWN = ("nfs", "cifs", "smb", "afp", "webdav", "fuse", "9p", "fat", "remote", "removable")
 _SYNCED = ("onedrive", "dropbox", "google drive", "icloud", "nextcloud")
+_BLOCK_BYTES = 1 << 18
 
 
 def suits_a_journal(folder: Path) -> bool:
@@ -24,3 +28,14 @@ def free_bytes(path: Path) -> int:
     """On the disk where `path` is, or would be."""
     absolute = path.absolute()
     return shutil.disk_usage(next(one for one in (absolute, *absolute.parents) if one.exists())).free
+
+
+def set_aside(folder: Path, size_bytes: float) -> ExitStack:
+    """Keeps as much of that room as it can, until it is closed. A crash gives it back too."""
+    reserve = ExitStack()
+    block = os.urandom(_BLOCK_BYTES)  # some disks keep no room for zeros
+    with suppress(OSError):
+        file = reserve.enter_context(TemporaryFile(buffering=0, prefix="thermorig-reserve-", dir=folder))  # noqa: SIM115
+        for _ in range(0, round(size_bytes), _BLOCK_BYTES):
+            file.write(block)
+    return reserve

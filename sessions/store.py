@@ -58,6 +58,10 @@ class RunWriter:
             ) from error
         paths.sync_folder(self._working.parent)
 
+    @property
+    def journal_folder(self) -> Path:
+        return self._working.parent
+
     def append(self, records: Sequence[Record]) -> None:
         """Raises `OSError` if they could not be stored, and may then be called again."""
         if not self._journal.path.exists():  # a deleted file would go on taking writes

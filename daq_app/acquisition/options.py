@@ -7,6 +7,7 @@ from pathlib import Path
 
 from daq_app import words
 from daq_app.acquisition.loop import Limits
+from daq_app.acquisition.recorder import MOST_WAITING
 from daq_app.control.intent import output_changes, switches_off
 from daq_app.control.needs import why_needs_are_unmet
 from daq_app.control.plan import Plan
@@ -84,11 +85,20 @@ def read_faults(rig: Rig, texts: Sequence[str]) -> list[Fault]:
 
 
 def bytes_needed(rig: Rig, options: RunOptions, columns: int) -> float:
-    """For the journal and the sealed file at once. A run with no end is allowed a night, if that is modest."""
+    """For the journal, the sealed file and the reserve. A run with no end is allowed a night, if that is modest."""
     scans = options.limits.duration_s / rig.interval_s
-    return 20e6 + 2 * (8 * columns + 60) * (
-        scans if math.isfinite(scans) else min(86400 / rig.interval_s, 100_000)
-    )
+    scans = scans if math.isfinite(scans) else min(86400 / rig.interval_s, 100_000)
+    return 20e6 + 2 * _scan_bytes(columns) * scans + reserve_bytes(rig, options, columns)
+
+
+def reserve_bytes(rig: Rig, options: RunOptions, columns: int) -> float:
+    """For the scans that a full disk would leave in memory, twice over, as pages are not filled to the brim."""
+    scans = min(options.limits.duration_s / rig.interval_s, MOST_WAITING)
+    return 0 if options.simulate else 1e6 + 2 * _scan_bytes(columns) * scans
+
+
+def _scan_bytes(columns: int) -> int:
+    return 8 * columns + 60
 
 
 def speed_as_json(speed: float) -> float | str:

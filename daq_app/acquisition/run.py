@@ -25,6 +25,7 @@ from daq_app.acquisition.options import (
     read_faults,
     refuse_unattended,
     refuse_unmet_needs,
+    reserve_bytes,
     speed_as_json,
 )
 from daq_app.acquisition.recorder import Listener, Recorder
@@ -45,6 +46,7 @@ from daq_app.rig.model import Channel, Rig
 from daq_app.rig.steps import Change
 from daq_app.run_details import Details
 from daq_app.version import __version__
+from sessions.disks import set_aside
 from sessions.home import spare_folder
 from sessions.paths import first_free
 from sessions.reader import StoredRun
@@ -186,11 +188,13 @@ class Run:
                 hurrier.load()
             header = self.earlier.header if self.earlier else self._header(devices)
             writer = RunWriter(self.path, header, resume=options.resume, spare=spare_folder())
+            reserve = set_aside(writer.journal_folder, reserve_bytes(rig, options, len(self.columns)))
             remember(self.path)
             recorder = self._recorder = Recorder(writer, listener, before_disk)
             self._links = links
             ending, problems = self._record(rig, recorder)
         self._links = ()
+        reserve.close()  # only now, or whatever has filled the disk would take that too
         if lost := recorder.close(give_up=lambda: self._inbox.stops > 0 or self._controller.answers_itself):
             ending = "failed"
             problems.append(f"{recorder.trouble or ''} The last {lost} scans could not be stored.".strip())

@@ -1,4 +1,5 @@
 import math
+import tempfile
 import threading
 from contextlib import contextmanager
 
@@ -11,6 +12,7 @@ from daq_app.acquisition.loop import Limits
 from daq_app.acquisition.options import RunOptions
 from daq_app.acquisition.run import Run
 from daq_app.pipeline.pipeline import Pipeline
+from sessions import disks
 from sessions.journal import JournalWriter
 from sessions.store import read_run
 from tests.support import BENCH, record, rig_from
@@ -102,6 +104,32 @@ def test_a_run_that_ends_on_a_full_disk_keeps_its_scans_until_there_is_room_or_i
     assert "Free some disk space" in tries_after_the_end[5][0]
     assert read_run(outcome.path).scan_count == scans
     assert ("The last 11 scans could not be stored" in (outcome.problem or "")) == stopped
+
+
+def test_a_real_run_that_is_stopped_on_a_full_disk_stores_its_scans_in_the_room_set_aside(monkeypatch):
+    run = Run(rig_from('[channels.T]\ninput = "manual"\nunit = "degC"\n'), RunOptions())
+    append, reserves = JournalWriter.append, []
+
+    def temporary_file(**keys):
+        reserves.append(tempfile.TemporaryFile(**keys))  # noqa: SIM115
+        return reserves[0]
+
+    def full(journal, records):
+        if reserves and reserves[0].closed:
+            return append(journal, records)
+        raise OSError("database or disk is full")
+
+    def stop_after_a_scan(update):
+        if update.scan:
+            sizes.append(reserves[0].tell())
+            run.stop()
+
+    sizes = []
+    monkeypatch.setattr(disks, "TemporaryFile", temporary_file)
+    monkeypatch.setattr(JournalWriter, "append", full)
+    outcome = run.execute(lambda update: None, stop_after_a_scan)
+    assert (outcome.ending, outcome.problem, read_run(outcome.path).scan_count) == ("stopped", None, 1)
+    assert sizes[0] > 20_000 * 8 * len(run.columns)
 
 
 def test_a_desktop_that_has_gone_cannot_keep_a_run_from_being_sealed(monkeypatch):
