@@ -30,6 +30,10 @@ class RefusedError(DeviceError):
     """The device understood and said no. The link is still good."""
 
 
+class StrangerError(DeviceError):
+    """Another unit answers at the address, and must be told nothing."""
+
+
 class GaveWayError(Exception):
     """A slow call stopped between two exchanges, so that an output could be made safe. The link is good."""
 
@@ -117,8 +121,8 @@ class Wiring:
             raise stranger(", ".join(filter(None, [found.model, found.serial, found.firmware])))
 
 
-def stranger(what: str) -> DeviceError:
-    return DeviceError(
+def stranger(what: str) -> StrangerError:
+    return StrangerError(
         f"another unit now answers at its address ({what}). Put the first one back, or start a new run."
     )
 
@@ -147,7 +151,7 @@ class Connection(ABC):
         raise RefusedError(f"{terminal} is not an output")
 
     def cut_blind(self, terminal: str, safe: float) -> None:
-        """Send the safe value down a new link, to a device that gives no reply. It is called after `close`."""
+        """Send the safe value down a new link, to a device whose replies fail. It is called after `close`."""
         return
 
     def feed_watchdog(self) -> None:

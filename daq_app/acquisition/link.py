@@ -13,13 +13,23 @@ from daq_app.acquisition.ports import Need, Port
 from daq_app.acquisition.pulses import PulseTimer
 from daq_app.pipeline.raw import AT, DEVICE_LOST, SINCE, Readings
 from daq_app.rig.model import RigDevice
-from drivers.base import Connection, DeviceError, GaveWayError, Identity, Reading, RefusedError, stranger
+from drivers.base import (
+    Connection,
+    DeviceError,
+    GaveWayError,
+    Identity,
+    Reading,
+    RefusedError,
+    StrangerError,
+    stranger,
+)
 from drivers.tap import Ear, Tap, current_tap
 from sessions.records import Event
 
 GOES_ON = "The run goes on, and keeps trying."
 
 _LONG_WAIT_S = 0.3  # for a shared port
+_BLIND_EVERY_S = 10.0  # what spoils the replies may spoil a command too
 
 
 @dataclass(frozen=True)
@@ -90,7 +100,8 @@ class DeviceLink:
         self._ear = Ear(self._witness)
         self._connection: Connection | None = None
         self._last_connection: Connection | None = None
-        self._cut_blind: set[str] = set()  # since then
+        self._cut_blind_s: dict[str, float] = {}  # when each output last was, since the device was lost
+        self._met_stranger = False  # at the last try
         self._timers: dict[str, PulseTimer] = {}
         self._refusal = ""
         self._untold: list[Event] = []
@@ -133,11 +144,12 @@ class DeviceLink:
         self._cut_is_waiting.set()
 
     def cut_blind(self, terminal: str) -> bool:
-        """Between visits. If its line opens and it does not answer, it may still hear. Returns whether it is told."""
-        is_mute = self.is_out_of_reach and "sent" in self._ear.noticed
-        if not (is_mute and self._last_connection) or terminal in self._cut_blind:
+        """Between visits. If its line opens, it may still hear, whatever comes back. Returns whether it is told."""
+        may_hear = self.trouble and "sent" in self._ear.noticed and not self._met_stranger
+        is_due = self._now() - self._cut_blind_s.get(terminal, -math.inf) >= _BLIND_EVERY_S
+        if not (may_hear and is_due and self._last_connection):
             return False
-        self._cut_blind.add(terminal)
+        self._cut_blind_s[terminal] = self._now()
         # In a context of its own, with no tap: a trace holds only visits.
         self._thread.submit(Context().run, self._tell_blind, self._last_connection, terminal)
         return True
@@ -184,6 +196,7 @@ class DeviceLink:
             elif failures:
                 self._log(report, "device-retry", f"was reconnected after: {failures[0]}")
             self.trouble = None
+            self._cut_blind_s.clear()
             break
         else:
             if not self.trouble:
@@ -197,6 +210,7 @@ class DeviceLink:
     def _attempt(self, report: Report) -> str | None:
         """Returns why it failed, if it did."""
         self._ear.noticed.clear()
+        self._met_stranger = False
         safe = self.device.wiring.safe
         cuts = {name: value for name, value in report.visit.write.items() if value == safe[name]}
         with self._turn(cuts=bool(cuts)) as waited_s:
@@ -210,6 +224,7 @@ class DeviceLink:
                 report.gave_way = True
                 self._record(report, {})
             except Exception as error:  # a fault in a driver must not end the run either
+                self._met_stranger = isinstance(error, StrangerError)
                 self._disconnect()
                 return describe(error)
             if self._port and (puts_off or self._cut_is_waiting.is_set()):
@@ -290,7 +305,6 @@ class DeviceLink:
             name: timer for name, timer in self._timers.items() if timer.polled_s > unbroken_since_s
         }
         self._connection = self._last_connection = connection
-        self._cut_blind = set()
         return connection
 
     def _recognise(self, connection: Connection) -> None:

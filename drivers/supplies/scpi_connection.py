@@ -38,7 +38,7 @@ class Choices:
 
 class ScpiConnection(SupplyConnection):
     def __init__(self, supply: Supply, choices: Choices, wiring: Wiring) -> None:
-        self._choices = choices
+        self._choices, self._wiring = choices, wiring
         silent = (
             _SILENT_ON_SERIAL if supply.on_serial_line else f"{_SILENT} and the address match the supply."
         )
@@ -84,6 +84,7 @@ class ScpiConnection(SupplyConnection):
     def _identify(self) -> Identity:
         self._take_control()  # an E363xA answers nothing until then
         identity = self._talk.identify()
+        self._wiring.refuse_stranger(identity)
         self._adopt(self._dialect_of(identity.model))
         if (unanswered := self._unanswered()) and (self._choices.family or not self._speak_plainly()):
             raise RefusedError(

@@ -43,7 +43,7 @@ class UnaskedConnection(Connection):
         wired = [*wiring.inputs, *wiring.safe] or list(device.terminals)
         self._wait_until(lambda: self._latest.keys() >= set(wired), device.timeout + device.stale_after)
         if not self._latest:
-            self._line.fail(self._why_nothing(wired[0]))
+            self._give_up(self._why_nothing(wired[0]))
         self._listener.start()
 
     def read(self, terminals: Sequence[str]) -> dict[str, Reading]:

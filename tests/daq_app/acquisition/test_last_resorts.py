@@ -25,10 +25,18 @@ def heat(recorded, time_s):
     return max(level for name, level in recorded.driven[time_s].items() if name.startswith("psu."))
 
 
-def lose_the_replies(run):
+def spoil_the_replies(run, spoil):
     emulator = run.bench.servers["psu"].emulator
     answer = emulator.answer
-    emulator.answer = lambda request: answer(request) and None
+    emulator.answer = lambda request: (reply := answer(request)) and spoil(reply)
+
+
+def lose_the_replies(run):
+    spoil_the_replies(run, lambda reply: None)
+
+
+def garble_the_replies(run):
+    spoil_the_replies(run, lambda reply: b"\xff\x00\xf8")
 
 
 def test_tries_to_reconnect_do_not_feed_the_watchdog_of_a_ue9_however_often_its_link_breaks():
@@ -53,13 +61,34 @@ def test_a_supply_that_comes_on_by_itself_is_found_however_seldom_the_scans():
     assert [heat(recorded, time_s) for time_s in (21, 36)] == [3, 0]
 
 
+@pytest.mark.parametrize("fault", [lose_the_replies, garble_the_replies])
 @pytest.mark.parametrize("driver", KEYS)
-def test_a_device_whose_replies_are_lost_is_still_told_to_switch_off_in_a_trip(driver):
-    script = {1: lose_the_replies, 4: lambda run: run.stop()}
+def test_a_device_whose_replies_fail_is_still_told_to_switch_off_in_a_trip(driver, fault):
+    script = {1: fault, 4: lambda run: run.stop()}
     rig = 'interval = "2 s"\n' + supplied(driver) + NO_RIDE
     recorded = record(rig, sets=["heater=2 V"], script=script)
     assert [heat(recorded, time_s) for time_s in (1, 4)] == [2, 0]
     assert "COULD NOT BE MADE SAFE" in recorded.outcome.problem  # nothing has said that it obeyed
+
+
+def test_it_is_told_again_in_case_it_did_not_hear():
+    script = {
+        1: garble_the_replies,
+        5: lambda run: run.bench.servers["psu"].emulator.set(volts=3, on=True),
+        14: lambda run: run.stop(),
+    }
+    rig = 'interval = "2 s"\n' + supplied("scpi-dc") + NO_RIDE
+    recorded = record(rig, sets=["heater=2 V"], script=script)
+    assert [heat(recorded, time_s) for time_s in (4, 6, 14)] == [0, 3, 0]
+
+
+def test_another_unit_that_answers_in_its_place_is_not_told_so():
+    def swap(run):  # for one that gives its name, and nothing else
+        spoil_the_replies(run, lambda reply: b"ACME,PS2,88,1.0\n" if reply.count(b",") == 3 else None)
+
+    rig = 'interval = "2 s"\n' + supplied("scpi-dc") + NO_RIDE
+    recorded = record(rig, sets=["heater=2 V"], script={1: swap, 4: lambda run: run.stop()})
+    assert recorded.level(terminal="psu.set_voltage") == 2
 
 
 def test_it_is_not_told_so_in_a_hold_but_is_when_the_run_is_stopped():

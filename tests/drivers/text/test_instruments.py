@@ -228,6 +228,13 @@ def test_a_sender_with_labels_takes_commands_and_shows_their_effect(bench):
     wait_until(lambda: sender.heard == ["F0"])
 
 
+def test_a_sender_that_is_silent_on_a_new_connection_is_sent_its_safe_values(bench):
+    sender, heater = Mock(), {"heater": TextOutput(on="H1", off="H0", after="heater")}
+    with pytest.raises(DeviceError, match="sent no line"):
+        bench.described(sender, {}, outputs=heater, stale_after=0.1, timeout=0.05)
+    wait_until(lambda: sender.heard == ["H0"])
+
+
 def test_a_sender_whose_lines_never_fit_is_quoted(bench):
     sender = Mock()
     sender.greeting = b"\n20.5,40,1013\n"
