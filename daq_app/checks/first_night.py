@@ -204,8 +204,8 @@ class FirstNight:
             f"Did {output.name} go off by itself, some seconds before this question?"
         ):
             return "FAILED", f"the technician did not see it go off. {remedy}"
-        read = "and it cannot be read back" if isinstance(found, str) else "and it read back as safe"
-        return "passed", f"the technician saw {output.device} cut it, {read}"
+        # A safe read-back is no evidence: where a driver cannot see the watchdog's work, it assumes it.
+        return "passed", f"the technician saw {output.device} cut it"
 
     def _restart(self, device: str) -> Judgement:
         loads = words.listing([output.name for output in driven(self._rig) if output.device == device])
