@@ -58,7 +58,8 @@ class Inbox:
 
     def __init__(self) -> None:
         self.wake = Wake()
-        self.stops = 0  # a second cuts a run-on short
+        self.is_stopped = False
+        self.stops = 0  # one that comes when the run is ending cuts a run-on short
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
 
     def send(self, command: Command) -> None:
@@ -66,7 +67,9 @@ class Inbox:
         self.wake.set()
 
     def stop(self, *, again: bool = True) -> None:
-        self.stops = self.stops + 1 if again else max(self.stops, 1)
+        """Without `again` it is not counted, and so cuts nothing short."""
+        self.stops += again
+        self.is_stopped = True
         self.wake.set()
 
     def deliver(self, controller: Controller) -> None:
@@ -149,7 +152,7 @@ class Loop:
 
     def _reason_to_end(self, now: float) -> Ending | None:
         controller, limits, state = self._controller, self._limits, self._controller.state
-        if self._inbox.stops:
+        if self._inbox.is_stopped:
             return "stopped"
         if self._open:
             return None
@@ -172,7 +175,7 @@ class Loop:
 
     def _is_over(self) -> bool:
         """A stop waits for nothing but a run-on, and not even for that if the run was ending already."""
-        stopped = self._stops_taken > 0 and not self._controller.waits_for_run_on
+        stopped = self._inbox.is_stopped and not self._controller.waits_for_run_on
         return stopped or self._inbox.stops > self._stops_taken or self._controller.state.mode is Mode.ENDED
 
     def _wait(self) -> None:

@@ -195,7 +195,7 @@ class Run:
             ending, problems = self._record(rig, recorder)
         self._links = ()
         reserve.close()  # only now, or whatever has filled the disk would take that too
-        if lost := recorder.close(give_up=lambda: self._inbox.stops > 0 or self._controller.answers_itself):
+        if lost := recorder.close(give_up=lambda: self._inbox.is_stopped or self._controller.answers_itself):
             ending = "failed"
             problems.append(f"{recorder.trouble or ''} The last {lost} scans could not be stored.".strip())
         try:
