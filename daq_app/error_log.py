@@ -13,11 +13,13 @@ import sys
 import threading
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from daq_app.version import __version__
 
@@ -104,17 +106,29 @@ def start() -> ErrorLog:
     global _log
     log = _log = ErrorLog()
     usual, usual_in_thread, usual_unraisable = sys.excepthook, threading.excepthook, sys.unraisablehook
+    usual_warning = warnings.showwarning
     has_console = sys.stderr is not None
+
+    def may_wait() -> bool:
+        """Printing waits for a console that is frozen, and another thread may be guarding a heater."""
+        return threading.current_thread() is threading.main_thread()
+
+    def warn(message: Warning | str, category: type[Warning], filename: str, lineno: int, *more: Any) -> None:
+        if may_wait():
+            usual_warning(message, category, filename, lineno, *more)
+        else:
+            log.add(f"{filename}:{lineno}: {category.__name__}: {message}")
 
     def uncaught(error: BaseException | None, print_it: Callable[[], object], tell: bool = True) -> None:
         if isinstance(error, Exception):
             log.note(error, tell=tell)
-        if has_console:
+        if has_console and (tell or may_wait()):  # a thread that is told of is over anyway
             print_it()
 
     sys.excepthook = lambda kind, error, trace: uncaught(error, lambda: usual(kind, error, trace))
     threading.excepthook = lambda what: uncaught(what.exc_value, lambda: usual_in_thread(what))
     sys.unraisablehook = lambda what: uncaught(what.exc_value, lambda: usual_unraisable(what), tell=False)
+    warnings.showwarning = warn  # type: ignore[assignment]
     return log
 
 

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import threading
+import warnings
 from pathlib import Path
 
 import pytest
@@ -143,3 +144,27 @@ def test_the_users_folder_stands_in_for_a_data_folder_that_cannot_be_written_to(
     log.wait()
     assert log.untold[0].path == tmp_path / "thermorig-errors.log"
     assert "ValueError: first" in log.untold[0].path.read_text("utf-8")
+
+
+@pytest.mark.filterwarnings("always")
+def test_what_goes_amiss_on_a_working_thread_is_logged_and_never_waits_for_the_console(log, monkeypatch):
+    printed = []
+    hooks = (sys, "excepthook"), (sys, "unraisablehook"), (threading, "excepthook"), (warnings, "showwarning")
+    for module, name in hooks:
+        monkeypatch.setattr(module, name, lambda *what: printed.append(what))
+    log = error_log.start()
+
+    class Faulty:
+        def __del__(self):
+            raise KeyError("in a destructor")
+
+    def work():
+        warnings.warn("overflow in exp", RuntimeWarning, stacklevel=1)
+        Faulty()
+
+    thread = threading.Thread(target=work)
+    thread.start()
+    thread.join()
+    log.wait()
+    assert not printed
+    assert all(text in log.path.read_text("utf-8") for text in ("overflow in exp", "in a destructor"))
