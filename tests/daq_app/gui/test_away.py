@@ -10,6 +10,7 @@ from daq_app.acquisition.options import RunOptions
 from daq_app.acquisition.run import Run
 from daq_app.gui import launch
 from daq_app.remote import settings
+from daq_app.remote.messages.sending import read_addresses
 from daq_app.remote.settings import Settings
 from tests.support import BENCH, GUARD, HEATED, rig_from
 from tests.support.parts import (
@@ -49,6 +50,7 @@ def start(window, **options):
 
 
 def test_the_page_and_messages_are_set_up_in_the_middle_of_a_run(window, away, qtbot):
+    read_addresses([f"json://{HOST}"])  # on a slow PC, loading Apprise would outlast a wait
     page = start(window, speed=20)
     dialog = opened(away, qtbot)
     assert not dialog.isModal()
