@@ -13,7 +13,7 @@ from daq_app.rig.model import Interlock
 _MOST_SAMPLES = 60
 _FALL_WITH_THE_CUT = ("W", "A", "V")
 _AGAIN_WITHIN_S = 60.0
-_LONGEST_REST_S = 300.0  # of a heater that its PID keeps switching on again
+_LONGEST_REST_S = 300.0  # of a heater that its PID or a plan keeps switching on again
 _NEXT_SAMPLE_S, _SAME_SAMPLE_S = 0.3, 0.9
 
 
@@ -51,6 +51,8 @@ class Rule:
         self.interlock = interlock
         self._unit = unit
         self._armed_s: float | None = None
+        self._waited_s = 0.0  # in vain, up to the last reading for which it was armed
+        self._well_s = -math.inf  # when there was last a pulse, or a reading within the limit
         self._recent = Recent(interlock.over_s)
         self.confirmed = False
         self._noticed_s = -math.inf
@@ -79,18 +81,34 @@ class Rule:
         awaits_next = self._first is not None and not self.confirmed
         in_play = awaits_next or not rule.while_on or any(outputs[name].is_on for name in rule.while_on)
         if in_play:
-            self._armed_s = seen.time_s if self._armed_s is None else self._armed_s
-        elif not any(self._only_rests(outputs[name], seen.time_s) for name in rule.while_on):
-            self._armed_s = None
+            self._armed_s = seen.time_s - self._waited_s if self._armed_s is None else self._armed_s
+        else:
+            self._rest([outputs[name] for name in rule.while_on], seen.time_s)
         found = self._found(seen)
+        if in_play and self._armed_s is not None:
+            self._note_wait(seen, self._armed_s, broken=found is not None)
         if not (found and in_play) or self._armed_s is None or seen.time_s - self._armed_s < rule.delay_s:
             return None
         return f"{rule.rule}: {found}"
 
-    def _only_rests(self, output: OutputState, now: float) -> bool:
-        """If each touch of zero began the rule's wait again, a PID could heat all night with no water."""
-        rests = output.is_regulated and output.output.gives_heat and now - output.on_until_s < _LONGEST_REST_S
-        return rests and self._unit not in _FALL_WITH_THE_CUT
+    def _rest(self, outputs: Sequence[OutputState], now: float) -> None:
+        """If each touch of zero began the rule's wait again, a PID or a plan could heat all night with no water.
+
+        Under a PID the wait goes on. Under a plan it only stands still, as that may have stopped the pump too.
+        """
+        outputs = [] if self._unit in _FALL_WITH_THE_CUT else outputs
+        resting = [one for one in outputs if now - one.on_until_s < _LONGEST_REST_S]
+        if not any(one.is_regulated and one.output.gives_heat for one in resting):
+            self._armed_s = None
+        if not any(one.eases_off or one.target != one.output.safe for one in resting):
+            self._waited_s = 0.0
+
+    def _note_wait(self, seen: Observation, armed_s: float, *, broken: bool) -> None:
+        if self.interlock.kind == "no flow":
+            self._well_s = max(self._well_s, seen.last_pulse_s)
+        elif not (broken or seen.reason):
+            self._well_s = seen.time_s
+        self._waited_s = seen.time_s - max(armed_s, self._well_s)
 
     def _found(self, seen: Observation) -> str | None:
         rule, unit = self.interlock, self._unit

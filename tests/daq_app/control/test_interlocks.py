@@ -5,7 +5,7 @@ import pytest
 from daq_app.control.controller import Controller
 from daq_app.pipeline.pipeline import Pipeline
 from sim_hardware.faults import Fault
-from tests.support import FULL, GUARD, HEATED, PID, record
+from tests.support import FULL, GUARD, HEATED, PID, plan, record
 
 ON = ["heater=2.5 V"]
 SLOW_SCANS = 'interval = "10 min"'
@@ -62,6 +62,15 @@ def test_a_pid_that_keeps_touching_zero_does_not_put_off_a_flow_interlock():
     recorded = record(rig, sets=["T_base=30 degC"], faults=["flow stuck"], seconds=150)
     assert 0 in [recorded.level(second) for second in range(30, 80)]
     assert [90 < trip.time_s < 150 for trip in recorded.events("trip")] == [True]
+
+
+@pytest.mark.parametrize("keys", [{"no_flow": "40 s"}, {"below": "1 L/min", "delay": "40 s"}])
+@pytest.mark.parametrize(("faults", "trips"), [(["flow stuck"], [True]), ([], [])])
+def test_nor_does_a_plan_that_pulses_the_heater(keys, faults, trips):
+    pulse = '{set = "heater", to = "3 V"}, {wait = "25 s"}, {set = "heater", to = "off"}, {wait = "10 s"}'
+    rig = HEATED + FLOW + interlock("flow", while_on="heater", **keys) + plan(pulse, pulse, pulse)
+    recorded = record(rig, plan="p", faults=faults, seconds=100)
+    assert [50 <= trip.time_s < 58 for trip in recorded.events("trip")] == trips
 
 
 def test_a_run_does_not_end_while_a_variac_is_still_on():
