@@ -29,6 +29,7 @@ from daq_app.pipeline.pipeline import Update
 from daq_app.pipeline.raw import device_health
 
 _REDRAW_MS = 150
+_SECOND_STOP_MS = 1000  # that cuts a run-on short, which a double click must not
 _OVERDUE_S = 5.0  # beyond two intervals
 
 
@@ -114,7 +115,9 @@ class RecordingPage(Page):
 
     def show_stopping(self) -> None:
         self.attention.calm.setText("Stopping, and sealing the run…")
-        self.stop_button.setEnabled(any(one.run_on_s for one in self.run.rig.outputs.values()))
+        self.stop_button.setEnabled(False)
+        if any(one.run_on_s for one in self.run.rig.outputs.values()):
+            QTimer.singleShot(_SECOND_STOP_MS, self, lambda: self.stop_button.setEnabled(self.recording))
 
     def stop_from_outside(self) -> None:
         if self.recording:

@@ -111,6 +111,21 @@ def test_a_pump_that_runs_on_can_be_kept_on_so_as_to_heat_again(window, qtbot):
     qtbot.waitUntil(lambda: heater.text().endswith(", on") and keep_on.isHidden(), timeout=PATIENCE_MS)
 
 
+def test_a_double_click_on_stop_does_not_cut_a_run_on_short(window, qtbot):
+    rig = rig_from(HEATED + 'needs = "pump"' + PUMP + 'run_on = "2 h"')
+    options = RunOptions(simulate=True, attended=True, changes=read_changes(rig, ["pump=on", "heater=1 V"]))
+    window.open_run(Run(rig, options), start=True)
+    page = window.page
+    qtbot.waitUntil(lambda: page.controls.states["heater"].text().endswith(", on"), timeout=PATIENCE_MS)
+    for _ in range(2):
+        QTest.mouseClick(page.stop_button, LEFT)
+    qtbot.wait(300)
+    qtbot.waitUntil(lambda: page.stop_button.isEnabled() or not page.recording, timeout=PATIENCE_MS)
+    assert page.recording and page.run.bench.panels["daq"].levels["DIO4"]
+    click(page.stop_button)
+    qtbot.waitUntil(lambda: not page.recording, timeout=PATIENCE_MS)
+
+
 def test_many_alarms_can_all_be_read_and_cover_no_tab_or_readout(window, page):
     alarms = [f"Heater {n} MAY STILL BE ON (device lost). Switch it off by hand." for n in range(9)]
     status = replace(page.run.status(), alarms=alarms, question="Continuing will heat it.")
