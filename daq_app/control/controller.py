@@ -188,6 +188,7 @@ class Controller:
         self.runner.step(self.log.now)
         self._switch()
         self._news.of_outputs(self.hazards)
+        self._news.of_doubts()
         if self.state.mode is Mode.ENDING and self._is_wound_up():
             self.log.add("ended", "The outputs are being left safe")
 

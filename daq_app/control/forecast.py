@@ -41,6 +41,7 @@ class Forecast:
     ) -> None:
         """`share` is the power under which it has risen to `now`, since `warming_since`."""
         self.response = response  # with the loss as it was when the reading was last believed
+        self.when_it_rose = response  # which no dead sensor has had a say in
         self.expected = now.temperature  # carried forward from then
         self.if_frozen = now.temperature  # carried forward from when it last changed at all
         self._least_full_rise = least_full_rise
@@ -58,10 +59,12 @@ class Forecast:
         self._losses: dict[Hashable, tuple[float, float]] = {}  # the latest and the most, by surroundings
         self._announced: _Announcement | None = None
         self._share = self._rose_at_share = share  # now, and when it last rose
+        self._believed_at_share = share
         self._warming_since_s = warming_since.time_s
         self._loss_was_shown = self._has_shown_loss(blur)
         self._most_share = share
         self._most_gained = now.temperature - warming_since.temperature  # in one warming, cooled as now
+        self._gained_s = now.time_s  # when that last grew
         self._level_share = math.inf  # under which it levelled off, if it has not risen since
         self._unanswered_s = 0.0  # for which more power than that has done nothing
 
@@ -81,7 +84,7 @@ class Forecast:
 
     @property
     def ignores_more_power(self) -> bool:
-        """A loose sensor can pass for a load that has levelled off, until it is asked to rise again."""
+        """A loose sensor can pass for a load that has levelled off or cooled, until it is asked to rise again."""
         return self._unanswered_s > 3 * self.response.delay_s + 90
 
     def believe(self) -> None:
@@ -141,8 +144,9 @@ class Forecast:
         self._cold_s = max(self._cold_s + (seconds if cold else -seconds), 0.0)
         self._cold_heat_s = self._cold_heat_s + heat_s if self._cold_s else 0.0
         self._most_share = max(self._most_share, share)
-        self._most_gained = max(self._most_gained, now.temperature - self._cooled_alike_since.temperature)
-        unanswered = self._is_unanswered(share, trace.blur)
+        if (gained := now.temperature - self._cooled_alike_since.temperature) > self._most_gained:
+            self._most_gained, self._gained_s = gained, now.time_s
+        unanswered = self._is_unanswered(share, trace) or self._has_turned_back(share, trace.blur)
         self._unanswered_s = max(self._unanswered_s + (seconds if unanswered else -seconds), 0.0)
         self._note_checkpoint(trace.blur)
         return not trace.repeats and self._weigh(trace, held)
@@ -164,10 +168,23 @@ class Forecast:
         self._cooled_alike_since, self._most_gained = self._now, 0.0
         self._level_share, self._unanswered_s = math.inf, 0.0
 
-    def _is_unanswered(self, share: float, blur: float) -> bool:
+    def _is_unanswered(self, share: float, trace: Trace) -> bool:
         answer = self._now.temperature - self._believed.temperature
-        short = self.expected - self._now.temperature > max(2 * blur, 3 * answer)
-        return short and share > self._level_share + _MORE_POWER
+        gap = self.expected - self._now.temperature
+        # A fall while the heat was down, as in a hold, is easily believed. It must then come back with the heat.
+        stays_down = (
+            share > self._believed_at_share + _MORE_POWER
+            and gap > self.tolerance(trace, share)
+            and self._has_fallen_back(share, trace.blur)
+        )
+        short = gap > max(2 * trace.blur, 3 * answer)
+        return short and (stays_down or share > self._level_share + _MORE_POWER)
+
+    def _has_turned_back(self, share: float, blur: float) -> bool:
+        """In the middle of a rise, when so little is known of the loss that almost any fall seems possible."""
+        just_now = self._now.time_s - self._gained_s < LONGEST_DELAY_S
+        unexplained = just_now and not (self._loss_was_shown or self._announced)
+        return unexplained and self._has_fallen_back(share, max(blur, _LEAST_GAP_K / 2))
 
     def _has_fallen_back(self, share: float, blur: float) -> bool:
         """Further than less power explains. No load levels off below where that power has already taken it."""
@@ -246,6 +263,7 @@ class Forecast:
             self._loss_was_shown = self._has_shown_loss(blur)
             self._rose_at_share = max(share, self._share)
         self.response = self.response._replace(loss=self._latest_loss)
+        self.when_it_rose = self.response if climbs else self.when_it_rose
         self._anchor()
         return climbs
 
@@ -268,7 +286,7 @@ class Forecast:
         return self._rise >= 4 * blur and lasted_s >= 5 * self.response.delay_s + 10
 
     def _anchor(self) -> None:
-        self._believed = self._now
+        self._believed, self._believed_at_share = self._now, self._share
         self.expected = self._lowest = self._now.temperature
         if self._fell_too_fast:
             self._floor, self._fell_too_fast = self._now.temperature, False

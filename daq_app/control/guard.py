@@ -19,7 +19,13 @@ class Guard:
     def __init__(self, rig: Rig, outputs: Mapping[str, OutputState], state: State, start_s: float) -> None:
         self.warnings: dict[object, str] = {}
         self.supervisors = {
-            name: Supervisor(name, heating, _limit(rig, heating.channel), state.responses.get(name))
+            name: Supervisor(
+                name,
+                heating,
+                _limit(rig, heating.channel),
+                state.responses.get(name),
+                state.doubted.get(name),
+            )
             for name, output in rig.outputs.items()
             if (heating := output.heating)
         }

@@ -56,14 +56,20 @@ class News:
                 self._log.add("warning", f"Warning: {text}")
         for name, supervisor in self._guard.supervisors.items():
             response = supervisor.response
-            if response and self._is_news(name, response):
-                self._response_told_s[name] = self._log.now
-                self._log.add(
-                    "response",
-                    _in_words(name, supervisor.channel, response),
-                    name=name,
-                    response=list(response),
-                )
+            if response and supervisor.doubted_at is None and self._is_news(name, response):
+                self._tell_response(name, response, _in_words(name, supervisor.channel, response))
+
+    def of_doubts(self) -> None:
+        """At once, and not at the next scan, so that no resumed run trusts a sensor that has tripped the rig."""
+        for name, supervisor in self._guard.supervisors.items():
+            reading, was_doubted = supervisor.doubted_at, self._log.state.doubted.get(name) is not None
+            if (reading is not None) == was_doubted or not (response := supervisor.response):
+                continue
+            if reading is None:
+                self._tell_response(name, response, f"{supervisor.channel} has risen, and is believed again")
+            else:
+                text = f"{supervisor.channel} is not believed again until it rises as {name} should make it"
+                self._tell_response(name, response, text, doubted_at=reading)
 
     def of_outputs(self, found: Sequence[Hazard]) -> None:
         for name in (one.output for one in found if one.output and one.output not in self._not_safe):
@@ -85,6 +91,10 @@ class News:
         if kept_by and not self._overdue:
             self._overdue = True
             self._log.add("overdue", f"The run is over, but goes on until {words.listing(kept_by)} is safe")
+
+    def _tell_response(self, heater: str, response: Response, text: str, **doubt: float) -> None:
+        self._response_told_s[heater] = self._log.now
+        self._log.add("response", text, name=heater, response=list(response), **doubt)
 
     def _tell_read_back(self, output: OutputState) -> None:
         name = output.output.name

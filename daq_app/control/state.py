@@ -46,6 +46,7 @@ class State:
     step_is_set: bool = False  # it has set its output, and only waits for that to get there
     pace: Pace = Pace.GOING
     responses: Mapping[str, Response] = field(default_factory=dict)  # how each heater's sensor has answered
+    doubted: Mapping[str, float | None] = field(default_factory=dict)  # what each has yet to rise from
     hurry: bool = False  # until the plan ends or the rig trips
     push: Push | None = None
 
@@ -97,6 +98,7 @@ def _after(rig: Rig, state: State, event: Event) -> State:
         case "push":
             return replace(state, push=Push(data["name"], data["value"]))
         case "response":
+            state = replace(state, doubted={**state.doubted, data["name"]: data.get("doubted_at")})
             return replace(state, responses={**state.responses, data["name"]: Response(*data["response"])})
     return state
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from daq_app import words
 from daq_app.control.first_answer import FirstAnswer
 from daq_app.control.forecast import Forecast
+from daq_app.control.probation import Probation
 from daq_app.control.response import Response, Sample, fit_response
 from daq_app.control.trace import Trace
 from daq_app.rig.model import Heating
@@ -30,8 +31,15 @@ class Drive(NamedTuple):
 
 
 class Supervisor:
-    def __init__(self, output: str, heating: Heating, limit: float, known: Response | None = None) -> None:
-        """`limit` is where an interlock would trip. `known` is from before the run was interrupted."""
+    def __init__(
+        self,
+        output: str,
+        heating: Heating,
+        limit: float,
+        known: Response | None = None,
+        doubted_at: float | None = None,
+    ) -> None:
+        """`limit` is where an interlock would trip. The rest are from before the run was interrupted."""
         self.channel = heating.channel
         self._output = output
         self._heating = heating
@@ -40,7 +48,9 @@ class Supervisor:
         self._trace = Trace()
         self._first: FirstAnswer | None = None
         self._forecast: Forecast | None = None
+        self._probation = Probation(known, doubted_at) if known and doubted_at is not None else None
         self._now = Sample(0.0, math.nan, 0.0, 0.0)
+        self._arrived_s = 0.0  # all the heat that has had time to reach the sensor
         self._surroundings: Hashable = None
         self._room = math.nan
         self._read_s = math.inf
@@ -52,7 +62,14 @@ class Supervisor:
     @property
     def response(self) -> Response | None:
         """None until the sensor has answered beyond doubt."""
+        if self._probation:
+            return self._probation.response
         return self._forecast.response if self._forecast and self._has_answered else self._known
+
+    @property
+    def doubted_at(self) -> float | None:
+        """The reading that it has yet to rise from, since it tripped the rig."""
+        return self._probation.lowest if self._probation else None
 
     @property
     def _has_answered(self) -> bool:
@@ -62,8 +79,10 @@ class Supervisor:
         return self._known is not None or self._fitted_rise >= (least_rise if in_time else 2 * least_rise)
 
     def start_afresh(self) -> None:
-        """A person has looked at the rig, so the reading is taken as it stands."""
+        """A person has looked at the rig, so the reading is taken as it stands. A probation goes on."""
         self._first, self._warm_up = None, []
+        if self._probation:
+            self._probation.start_afresh()
         if self._forecast:
             self._forecast.believe()
 
@@ -105,11 +124,13 @@ class Supervisor:
             self._first.take(time_s, seconds, trace, share, held)
             found = self._against_keys(self._first)
         if forecast := self._forecast:
-            has_risen = forecast.take(self._delayed(now, forecast.response.delay_s), trace, held)
+            delayed = self._delayed(now, forecast.response.delay_s)
+            has_risen = forecast.take(delayed, trace, held)
+            self._follow_probation(delayed, seconds)
             if seconds > _GAP_S and not trace.repeats:  # nobody knows what the heater did meanwhile
                 self._warm_up = []
                 forecast.believe()
-            elif has_risen:
+            elif has_risen and not self._probation:
                 self._learn(now)
             found = found or self._against_forecast(forecast, drive.share)
         else:
@@ -118,7 +139,18 @@ class Supervisor:
             found = (
                 f"has stuck at {self._reading()}, and has lost even its noise. Check the sensor and its input"
             )
-        return found if drive.share else None
+        if not (found and drive.share):
+            return None
+        if self._forecast and self._has_answered and not self._probation:
+            self._probation = Probation(self._forecast.when_it_rose, trace.smooth)
+        return found
+
+    def _follow_probation(self, delayed: Sample, seconds: float) -> None:
+        heat_s, self._arrived_s = delayed.heat_s - self._arrived_s, delayed.heat_s
+        if self._probation:
+            self._probation.take(delayed.temperature, heat_s, seconds, self._trace.blur)
+            if self._probation.is_passed(self._trace.blur):
+                self._probation = None
 
     def _begin(self, time_s: float, drive: Drive) -> Sample:
         value = self._trace.value
@@ -169,6 +201,7 @@ class Supervisor:
     def _adopt(self, response: Response, history: list[Sample]) -> None:
         self._on_its_way = deque(history[:-1] or history)
         start = self._delayed(history[-1], response.delay_s)
+        self._arrived_s = start.heat_s
         share = max(
             ((b.heat_s - a.heat_s) / (b.time_s - a.time_s) for a, b in pairwise(history[:-1])), default=0.0
         )
@@ -203,20 +236,24 @@ class Supervisor:
         tolerance = forecast.tolerance(self._trace, share)
         low = forecast.expected - reading > tolerance
         if forecast.if_frozen - reading > tolerance:
-            found, expected = f"has stuck at {self._reading()}", forecast.if_frozen
-        elif (
-            forecast.stays_cold
-            or forecast.ignores_more_power
-            or (low and (forecast.has_lost_its_rise or forecast.expected > self._limit))
-        ):
-            found, expected = f"reads only {self._reading()}", forecast.expected
+            found = f"has stuck at {self._reading()}, {_near(forecast.if_frozen)}"
+        elif forecast.stays_cold or (low and (forecast.has_lost_its_rise or forecast.expected > self._limit)):
+            found = f"reads only {self._reading()}, {_near(forecast.expected)}"
+        elif forecast.ignores_more_power:
+            found = f"stays at {self._reading()}, though this power should have raised it"
+        elif self._probation and self._probation.is_failed(tolerance):
+            found = f"still reads only {self._reading()}, {_near(self._probation.expected)}"
         else:
             return None
         return (
-            f"{found}, where this rig's own heating would have it near {expected:.0f} °C. The sensor may have "
-            f"come off or failed, or the heater may be open. If the rig is sound, and has a thermostat or "
-            f'cooling that thermorig is not told of, write heats = "" under [outputs.{self._output}]'
+            f"{found}. The sensor may have come off or failed, or the heater may be open. If the rig is sound, "
+            f'and has a thermostat or cooling that thermorig is not told of, write heats = "" under '
+            f"[outputs.{self._output}]"
         )
 
     def _reading(self) -> str:
         return words.quantity(self._trace.value, "degC")
+
+
+def _near(expected: float) -> str:
+    return f"where this rig's own heating would have it near {expected:.0f} °C"
