@@ -31,11 +31,14 @@ def free_bytes(path: Path) -> int:
 
 
 def set_aside(folder: Path, size_bytes: float) -> ExitStack:
-    """Keeps as much of that room as it can, until it is closed. A crash gives it back too."""
+    """Keeps that room until it is closed, but never so much as to fill the disk. A crash gives it back too."""
     reserve = ExitStack()
+    reserve.enter_context(suppress(OSError))  # on a network, closing can fail
     block = os.urandom(_BLOCK_BYTES)  # some disks keep no room for zeros
-    with suppress(OSError):
+    try:
         file = reserve.enter_context(TemporaryFile(buffering=0, prefix="thermorig-reserve-", dir=folder))  # noqa: SIM115
-        for _ in range(0, round(size_bytes), _BLOCK_BYTES):
+        for _ in range(0, round(min(size_bytes, free_bytes(folder) / 2)), _BLOCK_BYTES):
             file.write(block)
+    except OSError:  # as under a quota, which leaves less than seems free
+        reserve.close()
     return reserve
