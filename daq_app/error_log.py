@@ -15,7 +15,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -99,6 +99,7 @@ class ErrorLog:
 
 
 _log: ErrorLog | None = None
+_main_thread_guards = threading.Event()
 
 
 def start() -> ErrorLog:
@@ -111,7 +112,7 @@ def start() -> ErrorLog:
 
     def may_wait() -> bool:
         """Printing waits for a console that is frozen, and another thread may be guarding a heater."""
-        return threading.current_thread() is threading.main_thread()
+        return threading.current_thread() is threading.main_thread() and not _main_thread_guards.is_set()
 
     def warn(message: Warning | str, category: type[Warning], filename: str, lineno: int, *more: Any) -> None:
         if may_wait():
@@ -130,6 +131,16 @@ def start() -> ErrorLog:
     sys.unraisablehook = lambda what: uncaught(what.exc_value, lambda: usual_unraisable(what), tell=False)
     warnings.showwarning = warn  # type: ignore[assignment]
     return log
+
+
+@contextmanager
+def never_printing() -> Iterator[None]:
+    """For a control loop on the main thread, whose warnings would otherwise wait for the console."""
+    _main_thread_guards.set()
+    try:
+        yield
+    finally:
+        _main_thread_guards.clear()
 
 
 def current() -> ErrorLog | None:

@@ -16,6 +16,7 @@ from daq_app.acquisition.start import begin
 from daq_app.acquisition.typed_readings import TypedReadings
 from daq_app.acquisition.wake import Wake
 from daq_app.control.controller import Controller
+from daq_app.error_log import never_printing
 from daq_app.pipeline.pipeline import Pipeline, Update
 from daq_app.rig.model import Output, Rig
 from daq_app.rig.steps import Change
@@ -99,7 +100,7 @@ class Trials:
 
         controller = Controller(rig, self.clock.now(), by_hand, answers_itself=False, attended=True)
         parts = Parts(rig, self._links, self.clock, controller, pipeline, typed, watch, watch)
-        with stop_on_signals(watch.interrupt):
+        with stop_on_signals(watch.interrupt), never_printing():
             try:
                 begin(rig, controller, pipeline, RunOptions(changes=changes), None)
                 Loop(parts, Limits()).run()

@@ -1,12 +1,17 @@
 import io
 import signal
+import sys
+import threading
+import warnings
 from pathlib import Path
 
 import pytest
 
+from daq_app import error_log
 from daq_app.acquisition.options import read_faults
 from daq_app.checks.first_night import FirstNight
 from daq_app.checks.first_night_record import try_outputs
+from daq_app.pipeline.pipeline import Pipeline
 from drivers.labjack_t import watchdog
 from sim_hardware.bench import Bench
 from sim_hardware.emulators.labjack_t import T7
@@ -161,3 +166,26 @@ def test_in_the_terminal(thermorig, monkeypatch, text, options, typed, status, t
     assert len(list(Path().glob("runs/*first-night.txt"))) == ("passed" in told)
     if "--trace" in options:
         assert thermorig("check", "--replay", "a.trace").status == 0
+
+
+@pytest.mark.filterwarnings("always")
+def test_a_warning_while_a_load_is_on_does_not_wait_for_the_console(monkeypatch):
+    printed = []
+    hooks = (sys, "excepthook"), (sys, "unraisablehook"), (threading, "excepthook"), (warnings, "showwarning")
+    for module, name in (*hooks, (error_log, "_log")):
+        monkeypatch.setattr(module, name, lambda *what: printed.append(str(what[0])))
+    log = error_log.start()
+    technician = Technician(monkeypatch)
+    technician.ask = lambda question, or_else="": "Go ahead" not in question or "for 10 s" in question
+    process = Pipeline.process
+
+    def warn_and_process(pipeline, raw):
+        warnings.warn("overflow in exp", RuntimeWarning, stacklevel=1)
+        return process(pipeline, raw)
+
+    monkeypatch.setattr(Pipeline, "process", warn_and_process)
+    go_through(technician, HEATED + GUARD)
+    warnings.warn("afterwards", RuntimeWarning, stacklevel=1)
+    log.wait()
+    assert "overflow in exp" not in printed and "afterwards" in printed
+    assert "overflow in exp" in log.path.read_text("utf-8")
