@@ -286,6 +286,9 @@ class DeviceLink:
         settings, wiring = self.device.settings, self.device.wiring
         try:
             if self.known:
+                # Before a word is sent, as what is on that lead may obey and never answer.
+                if self.known.adapter and identities.adapter_of(settings) not in ("", self.known.adapter):
+                    raise stranger("one on another USB lead")
                 settings = replace(settings, **self.known.keys) if self.known.keys else settings
                 wiring = replace(wiring, expected=self.known.identity)
             connection = settings.connect(wiring, self._now)
@@ -297,7 +300,7 @@ class DeviceLink:
             wiring.refuse_stranger(connection.identity)
             self._recognise(connection)
         except Exception:
-            connection.close()
+            _let_go(connection)
             raise
         connection.cut_is_waiting = lambda: self._cut_is_waiting.is_set() and not self._cutting
         unbroken_since_s = self._now() - connection.counting_for_s
@@ -318,13 +321,18 @@ class DeviceLink:
         connection, self._connection = self._connection, None
         if connection:
             self.notes = connection.notes
-            connection.close()
+            _let_go(connection)
 
     def _log(self, report: Report, kind: str, text: str) -> None:
         report.events.append(self._event(kind, text))
 
     def _event(self, kind: str, text: str) -> Event:
         return Event(round(self._now(), 3), kind, f"{self.device.name} {text}")
+
+
+def _let_go(connection: Connection) -> None:
+    with suppress(Exception):  # a driver should not raise here, and the outputs must be made safe if it does
+        connection.close()
 
 
 def describe(error: BaseException) -> str:
