@@ -14,7 +14,8 @@ from daq_app.rig.model import Rig
 from daq_app.rig.pacing import pieces
 
 _FEED_EVERY_S = 1.5
-_SILENCE_EVERY_S = 600.0
+_TRY_CUTTING_S = 2.0  # before a silence, as a command is far quicker than a watchdog
+_BETWEEN_SILENCES_S = 600.0
 _READ_BACK_EVERY_S = 15.0  # however seldom the scans, as a supply may restart with its output on
 
 
@@ -36,6 +37,7 @@ class Station:
         self._scan_began_s = self._scan_took_s = 0.0
         self._has_watchdog = any(state.output.terminal.watchdog for state in self._outputs)
         self._fed_s = self._silent_from_s = -math.inf
+        self._unfed_from_s = math.inf
         self._sent: dict[OutputState, float] = {}  # the value of each output in the last visit
         self._read_back_s = {state.output.terminal.name: controller.log.now for state in self._outputs}
 
@@ -55,7 +57,7 @@ class Station:
             return None
         unfed = self.name in self._controller.unfed
         if not unfed:
-            self._silent_from_s = -math.inf
+            self._unfed_from_s, self._silent_from_s = math.inf, -math.inf
         elif self._keep_silence(now):
             return None
         if unfed:
@@ -142,6 +144,11 @@ class Station:
 
     def _keep_silence(self, now: float) -> bool:
         """A device that answers, and is not made safe, is now and then left alone if any command feeds its watchdog."""
-        if now - self._silent_from_s >= _SILENCE_EVERY_S and not self._link.is_out_of_reach:
+        silence_s = self._link.device.settings.silence_to_fire_s
+        self._unfed_from_s = min(self._unfed_from_s, now)
+        due_s = max(
+            self._unfed_from_s + _TRY_CUTTING_S, self._silent_from_s + silence_s + _BETWEEN_SILENCES_S
+        )
+        if now >= due_s and not self._link.is_out_of_reach:
             self._silent_from_s = now
-        return now - self._silent_from_s < self._link.device.settings.silence_to_fire_s
+        return now - self._silent_from_s < silence_s

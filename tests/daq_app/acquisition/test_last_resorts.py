@@ -4,6 +4,7 @@ import pytest
 
 from daq_app.control.controller import Controller
 from daq_app.rig.pacing import patience_s
+from drivers.labjack_ue9.connection import UE9Connection
 from tests.support import GUARD, HEATED, record, rig_from, send
 
 UE9 = HEATED.replace("t7", "ue9").replace('"5 V"', '"4 V"') + GUARD
@@ -100,3 +101,28 @@ def test_it_is_not_told_so_in_a_hold_but_is_when_the_run_is_stopped():
 def test_a_scan_waits_for_a_slow_supply_that_is_being_set():
     """A setting takes up to eight queries. One may be under way, and another goes before the scan's four."""
     assert patience_s(rig_from(supplied("scpi-dc"))) > (8 + 8 + 4) * 0.2
+
+
+@pytest.mark.parametrize("watchdog_s", [10, 60])
+def test_a_ue9_whose_link_breaks_for_a_moment_is_cut_by_a_command_and_does_not_trip(watchdog_s):
+    rig = UE9.replace('ue9"', f'ue9"\nwatchdog_timeout = "{watchdog_s} s"')
+    recorded = record(rig, sets=["heater=2 V"], faults=["daq garbled at 11 s for 0.5 s"], seconds=50)
+    assert recorded.events("hold-over")[0].time_s <= 14 and not recorded.events("trip")
+
+
+def test_a_ue9_with_the_longest_watchdog_is_not_left_alone_for_ever():
+    rig = 'interval = "1 min"\n' + UE9.replace('ue9"', 'ue9"\nwatchdog_timeout = "600 s"')
+    recorded = record(rig, sets=["heater=2 V"], faults=["daq garbled at 11 s for 10 s"], seconds=660)
+    assert recorded.events("device-back")
+
+
+def test_a_driver_that_fails_as_it_closes_does_not_end_the_run(monkeypatch):
+    close = UE9Connection.close
+
+    def faulty(connection):
+        close(connection)
+        raise KeyError("handle")
+
+    monkeypatch.setattr(UE9Connection, "close", faulty)
+    recorded = record(UE9, sets=["heater=2 V"], faults=["daq garbled at 11 s for 0.5 s"], seconds=30)
+    assert (recorded.outcome.ending, round(recorded.level(29))) == ("completed", 2)
