@@ -4,25 +4,11 @@ from contextlib import closing
 
 from daq_app.acquisition import identities
 from daq_app.acquisition.link import DeviceLink, Visit
+from tests.daq_app.acquisition.test_link import RELAY_BOX
 from tests.support import rig_from
 from tests.support.mocks import Lines
 
-BOX = """
-[devices.box]
-driver = "text"
-address = "127.0.0.1:{}"
-timeout = "0.3 s"
-takes = "10 ms"
-outputs.relay = {{ on = "R1", off = "R0", ask = "HEATER?" }}
-readings.T = {{ ask = "T?", unit = "degC" }}
-[channels.T]
-input = "box.T"
-sensor = "direct"
-[outputs.heater]
-output = "box.relay"
-range = [0, 1]
-safe = 0
-"""
+BOX = RELAY_BOX.replace('identify = "ID?"', 'timeout = "0.3 s"')
 
 
 def test_a_device_on_another_lead_is_not_told_to_switch_off_though_it_does_not_answer(monkeypatch):
@@ -36,5 +22,5 @@ def test_a_device_on_another_lead_is_not_told_to_switch_off_though_it_does_not_a
         assert link.visit(Visit(read=["T"])).result().lost
         link.cut_blind("relay")
         link.visit(Visit({"relay": 0})).result()
-    assert b"R0" not in b"".join(heard)
+    assert b"OFF" not in b"".join(heard)
     assert "another USB lead" in link.trouble
