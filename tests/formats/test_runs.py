@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from daq_app.calibrations.in_use import sensor_ids
 from daq_app.replay.reanalysis import reanalyse
 from daq_app.rig.load import load_rig
 from sessions.records import Event, Scan
@@ -35,7 +36,9 @@ def test_a_rig_file_of_format_2():
 def test_an_unfinished_calibration_can_be_finished(thermorig):
     folder = Path("home/calibrations/simulated/seed-0/unfinished")
     folder.mkdir(parents=True)
-    shutil.copy(HERE / "worksheet-1.json", folder)
+    own_id = sensor_ids(load_rig(str(HERE / "rig-1.toml")))["T_base"]  # it depends on where the rig file lies
+    sheet = (HERE / "worksheet-1.json").read_text(encoding="utf-8").replace("T_base-b76af09d", own_id)
+    (folder / "worksheet-1.json").write_text(sheet, encoding="utf-8")
     ran = thermorig("calibrate", "finish", HERE / "rig-1.toml", "--sim", "--fit", "offset", "--json")
     record = json.loads(ran.out)["records"]["T_base"]
     assert [level["reference"] for level in record["levels"]] == [20.02, 26.02, 32.02]
