@@ -3,6 +3,7 @@
 from daq_app.control.response import Response
 
 _LEAST_ANSWER_K = 3.0
+_LEAST_UNHEATED_K = 8.0  # more than the room, or the air by a hot load, warms by itself
 _PASSES, _FAILS = 1 / 2, 1 / 3  # of the rise that is due: the air around a loose sensor warms a little too
 
 
@@ -27,7 +28,8 @@ class Probation:
     def is_passed(self, blur: float) -> bool:
         """Fixing the sensor back onto a hot load counts too."""
         due = self.expected - self.lowest
-        return self._reading - self.lowest >= max(_LEAST_ANSWER_K, 4 * blur, _PASSES * due)
+        least = _LEAST_ANSWER_K if due >= _LEAST_ANSWER_K else _LEAST_UNHEATED_K
+        return self._reading - self.lowest >= max(least, 4 * blur, _PASSES * due)
 
     def is_failed(self, tolerance: float) -> bool:
         due = self.expected - self.lowest

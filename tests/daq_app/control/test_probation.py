@@ -79,6 +79,24 @@ def test_after_its_trip_a_sensor_must_answer_as_it_used_to(resumed, fixed):
     assert (block.controller.state.doubted["heater"] is None) == fixed
 
 
+def test_a_loose_sensor_earns_no_trust_from_a_room_that_warms_in_the_morning():
+    block = Block(0.3)
+    block.set("heater", "5 V")
+    assert not block.run(300)
+    block.air = lambda _: 22.0
+    assert block.run(100)
+    block.run(60)
+    block.air = lambda _: 27.0
+    block.run(60)
+    assert block.controller.state.doubted["heater"] is not None
+    cooled_to = block.temperature
+    block.air = lambda temperature: 27 + 0.1 * (temperature - cooled_to)
+    block.controller.acknowledge()
+    block.set("heater", "5 V")
+    assert block.run(900)
+    assert block.temperature < 135
+
+
 @pytest.mark.parametrize("loose", [False, True])
 def test_what_fell_in_a_hold_must_come_back_with_the_heat(loose):
     block = Block(2.0, 130)
