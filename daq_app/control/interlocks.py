@@ -83,7 +83,7 @@ class Rule:
         if in_play:
             self._armed_s = seen.time_s - self._waited_s if self._armed_s is None else self._armed_s
         else:
-            self._rest([outputs[name] for name in rule.while_on], seen.time_s)
+            self._rest([outputs[name] for name in rule.while_on], seen)
         found = self._found(seen)
         if in_play and self._armed_s is not None:
             self._note_wait(seen, self._armed_s, broken=found is not None)
@@ -91,16 +91,18 @@ class Rule:
             return None
         return f"{rule.rule}: {found}"
 
-    def _rest(self, outputs: Sequence[OutputState], now: float) -> None:
+    def _rest(self, outputs: Sequence[OutputState], seen: Observation) -> None:
         """If each touch of zero began the rule's wait again, a PID or a plan could heat all night with no water.
 
         Under a PID the wait goes on. Under a plan it only stands still, as that may have stopped the pump too.
         """
         outputs = [] if self._unit in _FALL_WITH_THE_CUT else outputs
-        resting = [one for one in outputs if now - one.on_until_s < _LONGEST_REST_S]
+        resting = [one for one in outputs if seen.time_s - one.on_until_s < _LONGEST_REST_S]
         if not any(one.is_regulated and one.output.gives_heat for one in resting):
             self._armed_s = None
-        if not any(one.eases_off or one.target != one.output.safe for one in resting):
+        if not any(one.is_under_a_plan or one.target != one.output.safe for one in resting):
+            self._waited_s = 0.0
+        if self.interlock.kind == "no flow" and seen.last_pulse_s > self._well_s:  # as the pump ran on
             self._waited_s = 0.0
 
     def _note_wait(self, seen: Observation, armed_s: float, *, broken: bool) -> None:

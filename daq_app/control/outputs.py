@@ -20,6 +20,7 @@ class OutputState:
         self.read_back = math.nan
         self.pid: PidLoop | None = None
         self.is_regulated = False  # its PID has the say, as it has not in a hold
+        self.is_under_a_plan = False  # one is under way, and may soon switch it on again
         self.eases_off = False  # a plan has switched it off, so its ramp applies
         self.failure: str | None = None  # why the last write did not take
         self.fault: str | None = None  # it has disobeyed, and the rig has yet to trip for that

@@ -16,6 +16,7 @@ def switch(rig: Rig, state: State, outputs: Outputs, now: float) -> None:
     running = state.mode is Mode.RUNNING
     settings = {one.output: one for one in state.intent if one.in_force}
     for output in outputs.values():
+        output.is_under_a_plan = running and state.plan is not None
         if output.may_be_on:
             output.on_until_s = now
     for name, output in outputs.items():

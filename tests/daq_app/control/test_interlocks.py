@@ -3,9 +3,11 @@
 import pytest
 
 from daq_app.control.controller import Controller
+from daq_app.control.interlocks import Observation, Rule
+from daq_app.control.outputs import OutputState
 from daq_app.pipeline.pipeline import Pipeline
 from sim_hardware.faults import Fault
-from tests.support import FULL, GUARD, HEATED, PID, plan, record
+from tests.support import FULL, GUARD, HEATED, PID, PUMP, plan, record, rig_from
 
 ON = ["heater=2.5 V"]
 SLOW_SCANS = 'interval = "10 min"'
@@ -71,6 +73,30 @@ def test_nor_does_a_plan_that_pulses_the_heater(keys, faults, trips):
     rig = HEATED + FLOW + interlock("flow", while_on="heater", **keys) + plan(pulse, pulse, pulse)
     recorded = record(rig, plan="p", faults=faults, seconds=100)
     assert [50 <= trip.time_s < 58 for trip in recorded.events("trip")] == trips
+
+
+def test_nor_one_that_stops_the_needed_pump_between_pulses():
+    pulse = (
+        '{set = "pump", to = "on"}, {set = "heater", to = "3 V"}, {wait = "25 s"}, '
+        '{set = "heater", to = "off"}, {set = "pump", to = "off"}, {wait = "10 s"}'
+    )
+    rig = HEATED + 'needs = "pump"' + PUMP + FLOW + interlock("flow", while_on="heater", no_flow="40 s")
+    recorded = record(rig + plan(pulse, pulse, pulse), plan="p", faults=["flow stuck"], seconds=100)
+    assert [50 <= trip.time_s < 62 for trip in recorded.events("trip")] == [True]
+
+
+@pytest.mark.parametrize(("last_pulse_s", "trips_at_s"), [(0, 106), (20, 120)])
+def test_a_pulse_that_comes_while_the_heater_rests_starts_the_wait_again(last_pulse_s, trips_at_s):
+    rig = rig_from(HEATED + FLOW + interlock("flow", while_on="heater", no_flow="20 s"))
+    rule, heater = Rule(rig.interlocks[0], "L/min"), OutputState(rig.outputs["heater"])
+    heater.is_under_a_plan = True
+    for now in range(200):
+        heater.aim(now, 0.0 if 15 <= now < 100 else 3.0)
+        heater.on_until_s = now if heater.is_on else heater.on_until_s
+        seen = Observation(now, 0.0, last_pulse_s=last_pulse_s if now >= last_pulse_s else 0)
+        if rule.take(seen, {"heater": heater}, now):
+            break
+    assert now == trips_at_s
 
 
 def test_a_run_does_not_end_while_a_variac_is_still_on():
