@@ -249,8 +249,8 @@ class JournalRun(StoredRun):
 
     def _unreadable(self, error: Exception) -> RunFileError:
         return RunFileError(
-            f"{self._journal} cannot be read as a journal ({error}). If it was copied, copy the files "
-            'that end in "-wal" and "-shm" with it, to a folder that can be written.'
+            f"{self._journal} cannot be read as a journal ({error}). Close it in other programs. If it was "
+            'copied, copy the files that end in "-wal" and "-shm" with it, to a folder that can be written.'
         )
 
 
