@@ -40,6 +40,11 @@ else:
     pytest_plugins = ["pytestqt.plugin"]
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, as some tests wait for the real clock or for another process."""
+    return (os.cpu_count() or 1) + 1
+
+
 def pytest_report_header():
     return NO_QT
 
