@@ -7,6 +7,7 @@ import sys
 
 # These load a maker's own driver, which most PCs lack.
 NEED_A_DRIVER = {"labjack", "LabJackPython", "ue9"}
+ONLY_ON_WINDOWS = {"daq_app.windows_stops"}
 
 
 def imported_modules() -> set[str]:
@@ -17,6 +18,6 @@ def imported_modules() -> set[str]:
     return plain | {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module}
 
 
-for name in sorted(imported_modules()):
+for name in sorted(imported_modules() - ONLY_ON_WINDOWS):
     if name.partition(".")[0] not in NEED_A_DRIVER | sys.stdlib_module_names:
         importlib.import_module(name)
