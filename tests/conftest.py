@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from types import SimpleNamespace
@@ -43,6 +44,10 @@ else:
 def pytest_xdist_auto_num_workers():
     """One more than there are cores, as some tests wait for the real clock or for another process."""
     return (os.cpu_count() or 1) + 1
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection goes through every library and every test again
 
 
 def pytest_report_header():
